@@ -1,0 +1,1 @@
+"""What released versions gave and stored, which every later version must keep."""

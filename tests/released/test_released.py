@@ -1,0 +1,48 @@
+"""The files in tests/data/stored stand for users' files and papers: never write them again."""
+
+import gzip
+import json
+import pickle
+
+import pandas as pd
+import pytest
+
+import dirframe
+from tests.helpers import DATA
+from tests.released.calls import figures, figures_of_call
+
+FIGURES = json.loads((DATA / "stored/figures_1.json").read_text())
+# A pickle of pandas 3 does not open in pandas 2, whatever is in it.
+RESULTS = {
+    f"{path.name.partition('.')[0]}: {name}": entry
+    for path in sorted(DATA.glob("stored/results_*.pickle.gz"))
+    if "pandas_3" not in path.name or not pd.__version__.startswith("2.")
+    for name, entry in pickle.loads(gzip.decompress(path.read_bytes())).items()
+}
+
+
+def assert_same(found, expected):
+    assert found is not None
+    for name, numbers in expected.items():
+        assert found[name] == pytest.approx(numbers, rel=1e-7, abs=1e-10, nan_ok=True), name
+
+
+@pytest.mark.parametrize("name", FIGURES)
+def test_a_released_call_gives_its_figures(name):
+    assert_same(figures_of_call(name), FIGURES[name])
+
+
+@pytest.mark.parametrize("name", RESULTS)
+def test_a_stored_result_opens_whole(name):
+    stored = RESULTS[name]
+    for state in ("new", "used"):
+        result = pickle.loads(stored[state])
+        for each in (result, pickle.loads(pickle.dumps(result))):
+            assert_same(figures(each), stored["figures"])
+            if "summary" in stored:
+                assert each.summary().as_text() == stored["summary"]
+    if "summary" in stored:
+        assert pd.Series([result.plot()]).explode().iloc[0].has_data()
+    if isinstance(result, dirframe.ModelResult):
+        new = {"set": [1], "condition": ["b"], "z": [0.5], "sex": ["f"]}
+        assert result.predict(new).notna().all()
