@@ -25,34 +25,33 @@ from dirframe.columns.dtype import DirectionDtype
 from dirframe.columns.scalar import Direction
 from dirframe.errors import DirframeError, DirframeWarning
 from dirframe.files.read import read
-from dirframe.methods.concentration import BartlettConcentration, LeveneConcentration
-from dirframe.methods.fisher import (
+from dirframe.methods.homogeneity.energy import AngularRandomisationTest, EnergyTest
+from dirframe.methods.homogeneity.ranks import WatsonU2Test, WheelerWatsonTest
+from dirframe.methods.means.fisher_family import (
     DebicheWatsonAnova,
     McFaddenLowesAnova,
     WatsonVAnova,
     WatsonWilliamsAnova,
 )
-from dirframe.methods.homogeneity import (
-    AngularRandomisationTest,
-    EnergyTest,
-    WatsonU2Test,
-    WheelerWatsonTest,
-)
-from dirframe.methods.manova import EmbeddedManova
-from dirframe.methods.models.linear import ModelResult
-from dirframe.methods.one_sample import MeanTest, SymmetryTest
-from dirframe.methods.paired import PairedAnova
-from dirframe.methods.scores import (
+from dirframe.methods.means.manova import EmbeddedManova
+from dirframe.methods.means.paired import PairedAnova
+from dirframe.methods.means.scores import (
     ParametricAnova,
     PseudoFvMLAnova,
     RankAnova,
     SignAnova,
     WatsonScoreAnova,
 )
-from dirframe.methods.spacings import KuiperTest, RaoSpacingTest, WatsonUniformityTest
-from dirframe.methods.uniformity import BinghamTest, GineTest, RayleighTest
-from dirframe.methods.watson_axial import WatsonAxialAnova
-from dirframe.methods.welch import WelchAnova
+from dirframe.methods.means.watson_axial import WatsonAxialAnova
+from dirframe.methods.means.welch import WelchAnova
+from dirframe.methods.models.model_result import ModelResult
+from dirframe.methods.one_sample.gine import GineTest
+from dirframe.methods.one_sample.given_mean import MeanTest
+from dirframe.methods.one_sample.spacings import KuiperTest, RaoSpacingTest, WatsonUniformityTest
+from dirframe.methods.one_sample.symmetry import SymmetryTest
+from dirframe.methods.one_sample.uniformity import BinghamTest, RayleighTest
+from dirframe.methods.spread.bartlett import BartlettConcentration
+from dirframe.methods.spread.levene import LeveneConcentration
 from dirframe.planning.asymptotic import efficiency
 from dirframe.planning.search import sample_size
 from dirframe.planning.simulation import power

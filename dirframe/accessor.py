@@ -15,7 +15,7 @@ import pandas as pd
 from dirframe.columns.array import DirectionArray
 from dirframe.columns.dtype import DirectionDtype
 from dirframe.columns.series import SeriesAccessor
-from dirframe.formula.partitions import is_dask
+from dirframe.formula.dask_frames import is_dask
 from dirframe.verbs import checks, field, looking, means
 
 

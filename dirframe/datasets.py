@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from dirframe.errors import choose
-from dirframe.formula.data import parse_for
+from dirframe.formula.frames import parse_for
 from dirframe.formula.response import read_response
 
 __all__ = ["available", "info", "load"]

@@ -16,10 +16,9 @@ from dirframe.columns.coordinates import Coordinates
 from dirframe.columns.dtype import DirectionDtype
 from dirframe.columns.reading import cells_to_vectors
 from dirframe.columns.scalar import Direction, rounded
-from dirframe.errors import DirframeError, quiet
-from dirframe.geometry.linalg import Array
-from dirframe.geometry.moments import RowMoments
-from dirframe.geometry.rows import Rows
+from dirframe.errors import DirframeError
+from dirframe.geometry.sums import means_by_code
+from dirframe.typing import FloatArray, IntArray
 
 
 class DirectionArray(ExtensionArray):
@@ -37,14 +36,14 @@ class DirectionArray(ExtensionArray):
 
     _readonly = False
 
-    def __init__(self, vectors: Array, coordinates: Coordinates) -> None:
+    def __init__(self, vectors: FloatArray, coordinates: Coordinates) -> None:
         self._vectors, self._coordinates = vectors, coordinates
 
-    def _like(self, vectors: Array) -> DirectionArray:
+    def _like(self, vectors: FloatArray) -> DirectionArray:
         return type(self)(vectors, self._coordinates)
 
     @property
-    def vectors(self) -> Array:
+    def vectors(self) -> FloatArray:
         """The unit vectors, read-only; a missing value is a row of NaN."""
         view = self._vectors.view()
         view.flags.writeable = False
@@ -116,7 +115,7 @@ class DirectionArray(ExtensionArray):
     def __len__(self) -> int:
         return len(self._vectors)
 
-    def _box(self, vector: Array) -> Any:
+    def _box(self, vector: FloatArray) -> Any:
         return np.nan if np.isnan(vector[0]) else Direction(vector, self._coordinates)
 
     def __iter__(self) -> Iterator[Any]:
@@ -152,7 +151,7 @@ class DirectionArray(ExtensionArray):
         new = self._from_sequence(value if several else [value], dtype=self.dtype)._vectors
         self._vectors[key] = new if several else new[0]
 
-    def isna(self) -> Array:
+    def isna(self) -> FloatArray:
         return np.isnan(self._vectors[:, 0])
 
     def take(self, indices: Any, *, allow_fill: bool = False, fill_value: Any = None) -> Any:
@@ -166,7 +165,7 @@ class DirectionArray(ExtensionArray):
     def copy(self) -> DirectionArray:
         return self._like(self._vectors.copy())
 
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> FloatArray:
         if copy is False:
             raise ValueError("Unable to avoid copy while creating an array as requested.")
         if dtype is not None and np.dtype(dtype).kind in "fiuc":
@@ -176,11 +175,13 @@ class DirectionArray(ExtensionArray):
         result[:] = list(self)
         return result if dtype is None else result.astype(dtype)
 
-    def to_numpy(self, dtype: Any = None, copy: bool = False, na_value: Any = no_default) -> Array:
+    def to_numpy(
+        self, dtype: Any = None, copy: bool = False, na_value: Any = no_default
+    ) -> FloatArray:
         # The boxed values are a copy in any case, so they are never read-only.
         return super().to_numpy(dtype, True, na_value)
 
-    def _values_for_json(self) -> Array:
+    def _values_for_json(self) -> FloatArray:
         return np.array([None if _is_missing(each) else str(each) for each in self], dtype=object)
 
     def astype(self, dtype: Any, copy: bool = True) -> Any:
@@ -208,13 +209,13 @@ class DirectionArray(ExtensionArray):
             return np.zeros(len(self), dtype=bool)
         return (rounded(self._vectors) == rounded(other._vectors)).all(axis=1)
 
-    def _values_for_factorize(self) -> tuple[Array, Any]:
+    def _values_for_factorize(self) -> tuple[FloatArray, Any]:
         rows = np.ascontiguousarray(rounded(self._vectors))
         keys = rows.view(f"V{8 * rows.shape[1]}").ravel().astype(object)
         keys[self.isna()] = np.nan
         return keys, np.nan
 
-    def factorize(self, use_na_sentinel: bool = True) -> tuple[Array, DirectionArray]:
+    def factorize(self, use_na_sentinel: bool = True) -> tuple[FloatArray, DirectionArray]:
         codes = pd.factorize(self._values_for_factorize()[0], use_na_sentinel=use_na_sentinel)[0]
         found, first = np.unique(codes, return_index=True)
         return codes, self.take(first[found >= 0])
@@ -222,7 +223,7 @@ class DirectionArray(ExtensionArray):
     def unique(self) -> DirectionArray:
         return self.factorize(use_na_sentinel=False)[1]
 
-    def isin(self, values: Any) -> Array:
+    def isin(self, values: Any) -> FloatArray:
         found = np.zeros(len(self), dtype=bool)
         for value in values:
             found |= self.isna() if _is_missing(value) else self == value
@@ -233,25 +234,19 @@ class DirectionArray(ExtensionArray):
         counts = np.bincount(codes[codes >= 0], minlength=len(values))
         return pd.Series(counts, index=pd.Index(values), name="count")
 
-    def _values_for_argsort(self) -> Array:
+    def _values_for_argsort(self) -> FloatArray:
         values = rounded(self._coordinates.from_vectors(self._vectors))
         return np.unique(np.nan_to_num(values), axis=0, return_inverse=True)[1].ravel()
 
     # Means
 
-    @quiet
-    def _means(self, codes: Array, k: int, skipna: bool = True) -> DirectionArray:
-        missing = self.isna()
-        rows = Rows(self._vectors, codes, k, self._coordinates.axial).take(~missing & (codes >= 0))
-        moments = RowMoments(rows)
-        if rows.axial:
-            moments.n = moments.n.clip(1)
-        defined = moments.has_mean
+    def _means(self, codes: IntArray, k: int, skipna: bool = True) -> DirectionArray:
+        missing, coded = self.isna(), codes >= 0
+        used = coded & ~missing
+        means = means_by_code(self._vectors[used], codes[used], k, self._coordinates.axial)
         if not skipna:
-            defined &= np.bincount(codes[missing & (codes >= 0)], minlength=k) == 0
-        return self._like(
-            self._coordinates.canonical(np.where(defined[:, None], moments.mean, np.nan))
-        )
+            means[codes[coded & missing]] = np.nan
+        return self._like(self._coordinates.canonical(means))
 
     def _reduce(self, name: str, *, skipna: bool = True, keepdims: bool = False, **_: Any) -> Any:
         if name != "mean":
@@ -259,7 +254,7 @@ class DirectionArray(ExtensionArray):
         mean = self._means(np.zeros(len(self), dtype=np.intp), 1, skipna)
         return mean if keepdims else mean[0]
 
-    def _groupby_op(self, *, how: str, ngroups: int, ids: Array, **options: Any) -> Any:
+    def _groupby_op(self, *, how: str, ngroups: int, ids: FloatArray, **options: Any) -> Any:
         skipna = options.get("skipna", True)
         if how == "mean":
             return self._means(ids, ngroups, skipna)

@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from dirframe.columns import storage
 from dirframe.columns.coordinates import Coordinates
-from dirframe.geometry.linalg import Array
+from dirframe.typing import FloatArray
 
 
 class DirectionType(pa.ExtensionType):
@@ -43,13 +43,13 @@ class DirectionType(pa.ExtensionType):
         return DirectionDtype(self.coordinates)
 
 
-def to_arrow(vectors: Array, coordinates: Coordinates) -> Any:
+def to_arrow(vectors: FloatArray, coordinates: Coordinates) -> Any:
     """Missing rows are NaN, not null: many readers fail on null fixed-size lists."""
     lists = pa.FixedSizeListArray.from_arrays(pa.array(vectors.ravel()), coordinates.q)
     return pa.ExtensionArray.from_storage(DirectionType(coordinates), lists)
 
 
-def from_arrow(array: Any, q: int) -> Array:
+def from_arrow(array: Any, q: int) -> FloatArray:
     """The vectors of an Arrow array, chunked or not."""
     parts = [np.empty((0, q))]
     for chunk in getattr(array, "chunks", [array]):

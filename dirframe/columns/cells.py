@@ -16,7 +16,7 @@ from pandas.api import types
 from dirframe.columns import notation
 from dirframe.columns.notation import Unreadable
 from dirframe.errors import DirframeError, listing, plural, show
-from dirframe.geometry.linalg import Array
+from dirframe.typing import FloatArray
 
 Parser = Callable[[str], float]
 _TIMES = (datetime.time, datetime.datetime, datetime.timedelta, np.datetime64, np.timedelta64)
@@ -40,7 +40,7 @@ class Cells:
     def name(self) -> str:
         return self.role if self.values.name is None else f"Column {show(self.values.name)}"
 
-    def refuse(self, bad: Array, fault: str, fix: str) -> None:
+    def refuse(self, bad: FloatArray, fault: str, fix: str) -> None:
         """Raise if any row is `bad`."""
         if np.any(bad):
             rows = np.flatnonzero(bad)
@@ -51,18 +51,18 @@ class Cells:
                 f"{self.name} has {plural(len(rows), 'value')} {fault}: {cases}{more}. {fix}"
             )
 
-    def _codes_hint(self, bad: Array) -> str:
+    def _codes_hint(self, bad: FloatArray) -> str:
         codes = listing(dict.fromkeys(map(str, self.values[bad].head(50))), 3, _as_code)
         return f"If that marks a missing value, pass na_values=[{codes.split(' and ')[0]}]"
 
-    def check_range(self, numbers: Array, low: float, high: float, hint: str = "") -> None:
+    def check_range(self, numbers: FloatArray, low: float, high: float, hint: str = "") -> None:
         """Refuse values that are probably missing-value codes, or in another unit."""
         bad = (numbers < low) | (numbers > high)
         if bad.any():
             fix = f"{hint}{self._codes_hint(bad)}; if the angles are meant, pass wrap=True."
             self.refuse(bad, f"outside {low:.4g} to {high:.4g}", fix)
 
-    def numbers(self, parser: Parser, large: bool = False) -> Array:
+    def numbers(self, parser: Parser, large: bool = False) -> FloatArray:
         """Floats, NaN where missing. `large` says that 1,234 could be over a thousand."""
         values = self.values
         if types.is_bool_dtype(values.dtype) or types.is_complex_dtype(values.dtype):
@@ -96,7 +96,7 @@ class Cells:
         return result
 
     @property
-    def _distinct(self) -> tuple[Array, Iterable[Any]]:
+    def _distinct(self) -> tuple[FloatArray, Iterable[Any]]:
         if "_factorized" not in self.__dict__:
             try:
                 self._factorized = pd.factorize(self.values)
@@ -135,7 +135,7 @@ class Cells:
             for i, role in enumerate(roles)
         ]
 
-    def sides(self) -> Array:
+    def sides(self) -> FloatArray:
         """The bearing of each dip's letter, NaN where there is none."""
         if types.is_numeric_dtype(self.values.dtype):
             return np.full(len(self.values), np.nan)
@@ -184,7 +184,7 @@ def _as_code(text: str) -> str:
     return text.removesuffix(".0") if plain else show(text)
 
 
-def _hours(values: pd.Series) -> Array:
+def _hours(values: pd.Series) -> FloatArray:
     if values.dtype.kind == "m":
         seconds = values.dt.total_seconds()
     else:

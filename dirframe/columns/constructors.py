@@ -16,11 +16,11 @@ from dirframe.columns.coordinates import Coordinates
 from dirframe.columns.dtype import DirectionDtype
 from dirframe.columns.reading import angles_to_vectors, components, scaled
 from dirframe.errors import DirframeError, check_flag, show
-from dirframe.geometry.linalg import Array
+from dirframe.typing import FloatArray
 
 
 def column(
-    vectors: Array, coordinates: Coordinates, index: Any, name: Any = "direction"
+    vectors: FloatArray, coordinates: Coordinates, index: Any, name: Any = "direction"
 ) -> pd.Series:
     """Stored vectors as a Series."""
     return pd.Series(DirectionArray(vectors, coordinates), index=index, name=name, copy=False)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import cosdg, sindg
 
-from dirframe.geometry.linalg import Array
+from dirframe.typing import FloatArray
 
 
 class _Kind(NamedTuple):
@@ -114,11 +114,11 @@ class Coordinates:
             return " h" if self.period == 24 else f" (of {self.period:g})"
         return " rad" if self.kind == "radians" else "°"
 
-    def angle(self, radians: Array) -> Array:
+    def angle(self, radians: FloatArray) -> FloatArray:
         """An angle between directions, in the user's unit."""
         return radians * (self.turn / (2 * np.pi))
 
-    def radians(self, angle: Array) -> Array:
+    def radians(self, angle: FloatArray) -> FloatArray:
         return angle * (2 * np.pi / self.turn)
 
     def with_axial(self, axial: bool) -> Coordinates:
@@ -136,7 +136,7 @@ class Coordinates:
         alike = [(c.q, c.frame, c.period, c.axial, c.is_plane) for c in (self, other)]
         return alike[0] == alike[1]
 
-    def to_vectors(self, *columns: Array) -> Array:
+    def to_vectors(self, *columns: FloatArray) -> FloatArray:
         """Unit vectors from angles; NaN rows where any is missing."""
         if self.q == 2:
             if self.kind == "radians":
@@ -154,7 +154,7 @@ class Coordinates:
             x = np.stack([level * cosine, level * sine, z + 0 * cosine], axis=-1)
         return self.canonical(x)
 
-    def canonical(self, x: Array) -> Array:
+    def canonical(self, x: FloatArray) -> FloatArray:
         """Vectors as they are stored: an axis has its last non-zero coordinate positive."""
         if self.axial:
             last = x[..., -1]
@@ -166,7 +166,7 @@ class Coordinates:
             x = x * np.where(last < 0, -1.0, 1.0)[..., None]
         return x + 0.0  # no negative zeros
 
-    def from_vectors(self, x: Array) -> Array:
+    def from_vectors(self, x: FloatArray) -> FloatArray:
         """The user's coordinates, shape (..., len(names))."""
         x = self.canonical(x)
         if self.kind == "vector":
@@ -184,7 +184,7 @@ class Coordinates:
             return np.stack([(90 - height).round(11), azimuth], axis=-1)
         return np.stack([azimuth, (90 - height).round(11) if self.is_plane else height], axis=-1)
 
-    def text(self, x: Array, decimals: int | None = None) -> str:
+    def text(self, x: FloatArray, decimals: int | None = None) -> str:
         """One vector as text that the constructors read back; `decimals` of a degree shorten it."""
         values = self.from_vectors(x)
         if self.kind == "vector":
@@ -201,13 +201,13 @@ class Coordinates:
         return "/".join(_number(v, places) for v in values)
 
 
-def _cos_sin(degrees: Array) -> tuple[Array, Array]:
+def _cos_sin(degrees: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Exact at the quarter turns, so that equal directions are stored alike."""
     degrees = np.mod(degrees, 360)
     return cosdg(degrees), sindg(degrees)
 
 
-def _reduce(angle: Array, period: Array) -> Array:
+def _reduce(angle: FloatArray, period: FloatArray) -> FloatArray:
     """Into [0, period), with rounding noise removed first so that -1e-15 is 0 and not 360."""
     places = 14 - int(np.ceil(np.log10(np.max(1.0 * period, initial=1e-3))))
     angle = np.mod(angle, period)

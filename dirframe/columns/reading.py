@@ -15,7 +15,8 @@ from dirframe.columns.cells import Cells, Parser
 from dirframe.columns.coordinates import Coordinates
 from dirframe.errors import DirframeError, quiet
 from dirframe.geometry.circle import wrap as nearest
-from dirframe.geometry.linalg import Array, norm
+from dirframe.geometry.linalg import norm
+from dirframe.typing import FloatArray
 
 _AZIMUTH, _HEIGHT = (notation.bearing, -360, 360), (notation.degrees, -90, 90)
 _RULES: dict[str, tuple[Parser, float, float]] = {
@@ -37,7 +38,9 @@ _HINTS = {
 _ALONG_STRIKE = 10  # degrees within which a dip's letter names neither side of the strike
 
 
-def read_angle(cells: Cells, rule: str, wrap: bool = False, period: float | None = None) -> Array:
+def read_angle(
+    cells: Cells, rule: str, wrap: bool = False, period: float | None = None
+) -> FloatArray:
     """One coordinate as floats, refused if out of its range."""
     parser: Parser
     if period:
@@ -50,7 +53,7 @@ def read_angle(cells: Cells, rule: str, wrap: bool = False, period: float | None
     return values
 
 
-def check_dip_letters(dip: Cells, dip_direction: Array) -> None:
+def check_dip_letters(dip: Cells, dip_direction: FloatArray) -> None:
     """Refuse a dip's letter that contradicts the dip direction."""
     dip.refuse(
         np.abs(nearest(dip.sides() - dip_direction, 360)) > 90 - _ALONG_STRIKE,
@@ -59,7 +62,7 @@ def check_dip_letters(dip: Cells, dip_direction: Array) -> None:
     )
 
 
-def _by_right_hand(strike: Array, dip: Array, cells: Cells) -> Array:
+def _by_right_hand(strike: FloatArray, dip: FloatArray, cells: Cells) -> FloatArray:
     """Strikes, reversed where the dip's letter says that the plane dips to the left."""
     off = np.abs(nearest(cells.sides() - strike - 90, 360))
     cells.refuse(
@@ -73,7 +76,7 @@ def _by_right_hand(strike: Array, dip: Array, cells: Cells) -> Array:
 @quiet
 def angles_to_vectors(
     cells: Sequence[Cells], coordinates: Coordinates, wrap: bool = False
-) -> Array:
+) -> FloatArray:
     """Unit vectors from a column for each coordinate, or one column of text that holds both."""
     if coordinates.q == 2:
         return coordinates.to_vectors(
@@ -90,7 +93,7 @@ def angles_to_vectors(
 
 
 @quiet
-def scaled(x: Array, index: pd.Index, axial: bool, name: str = "The input") -> Array:
+def scaled(x: FloatArray, index: pd.Index, axial: bool, name: str = "The input") -> FloatArray:
     """Cartesian rows at unit length; a row with any part missing is missing."""
     if x.shape[1] < 2:
         raise DirframeError(
@@ -134,7 +137,7 @@ def components(cells: pd.Series) -> pd.DataFrame:
     return pd.DataFrame([row or [None] * usual for row in rows], index=cells.index)
 
 
-def cells_to_vectors(values: Sequence[Any], coordinates: Coordinates) -> Array:
+def cells_to_vectors(values: Sequence[Any], coordinates: Coordinates) -> FloatArray:
     """Unit vectors from cells that each hold one whole direction, or nothing."""
     cells = pd.Series(values, dtype=object)
     if all(types.is_scalar(value) and pd.isna(value) for value in values):

@@ -9,10 +9,10 @@ import numpy as np
 
 from dirframe.columns import storage
 from dirframe.columns.coordinates import DECIMALS, Coordinates
-from dirframe.geometry.linalg import Array
+from dirframe.typing import FloatArray
 
 
-def rounded(x: Array) -> Array:
+def rounded(x: FloatArray) -> FloatArray:
     """What equality, hashing and grouping look at."""
     return x.round(DECIMALS) + 0.0
 
@@ -34,11 +34,11 @@ class Direction:
 
     __slots__ = ("_coordinates", "_vector")
 
-    def __init__(self, vector: Array, coordinates: Coordinates) -> None:
+    def __init__(self, vector: FloatArray, coordinates: Coordinates) -> None:
         self._vector, self._coordinates = np.array(vector, dtype=float), coordinates
 
     @property
-    def vector(self) -> Array:
+    def vector(self) -> FloatArray:
         """The unit vector."""
         return self._vector.copy()
 

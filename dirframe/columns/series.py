@@ -23,10 +23,10 @@ from dirframe.columns.reading import (
 from dirframe.columns.scalar import Direction
 from dirframe.errors import DirframeError, quiet, within
 from dirframe.geometry import sphere
-from dirframe.geometry.linalg import Array
+from dirframe.typing import FloatArray
 
 
-def one_vector(value: Any, coordinates: Coordinates, name: str) -> Array:
+def one_vector(value: Any, coordinates: Coordinates, name: str) -> FloatArray:
     """The unit vector of one direction, given as a Direction or in the user's coordinates."""
     if isinstance(value, pd.Series | DirectionArray) and len(value) == 1:
         value = next(iter(value))
@@ -58,7 +58,7 @@ def _check_comparable(ours: Coordinates, theirs: Coordinates) -> None:
 
 def bedding(
     coordinates: Coordinates, dip_direction: Any, dip: Any, rows: pd.Series
-) -> tuple[Array, Array]:
+) -> tuple[FloatArray, FloatArray]:
     """Each row's bedding in radians."""
     if coordinates.q != 3 or coordinates.frame == "globe":
         raise DirframeError(
@@ -94,7 +94,7 @@ class SeriesAccessor:
     def _coordinates(self) -> Coordinates:
         return self._series.dtype._coordinates
 
-    def _new(self, x: Array, coordinates: Coordinates | None = None) -> pd.Series:
+    def _new(self, x: FloatArray, coordinates: Coordinates | None = None) -> pd.Series:
         coordinates = coordinates or self._coordinates
         x = np.where(np.isnan(x).any(axis=1, keepdims=True), np.nan, coordinates.canonical(x))
         return column(x, coordinates, self._series.index, self._series.name)
@@ -102,7 +102,7 @@ class SeriesAccessor:
     def _per_row(self, value: Any, name: str) -> Any:
         return aligned({"the column": self._series, name: value})[1]
 
-    def _others(self, other: Any, name: str) -> tuple[Array, bool]:
+    def _others(self, other: Any, name: str) -> tuple[FloatArray, bool]:
         """The vectors of one direction or one a row, and whether they are axes."""
         if isinstance(getattr(other, "dtype", None), DirectionDtype) and len(other) != 1:
             _check_comparable(self._coordinates, other.dtype._coordinates)
@@ -112,7 +112,7 @@ class SeriesAccessor:
         return one_vector(other, self._coordinates, name), axial
 
     @property
-    def vectors(self) -> Array:
+    def vectors(self) -> FloatArray:
         """The unit vectors as a read-only (n, q) array; a missing value is a row of NaN.
 
         Examples

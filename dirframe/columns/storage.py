@@ -11,7 +11,7 @@ from typing import Any
 
 from dirframe.columns.coordinates import Coordinates
 from dirframe.errors import DirframeError
-from dirframe.geometry.linalg import Array
+from dirframe.typing import FloatArray
 
 VERSION = 1
 
@@ -39,12 +39,12 @@ def from_metadata(metadata: dict[str, Any]) -> Coordinates:
     )
 
 
-def pack(vectors: Array, coordinates: Coordinates) -> dict[str, Any]:
+def pack(vectors: FloatArray, coordinates: Coordinates) -> dict[str, Any]:
     """The state to pickle."""
     return {**to_metadata(coordinates), "vectors": vectors}
 
 
-def unpack(state: dict[str, Any]) -> tuple[Array, Coordinates]:
+def unpack(state: dict[str, Any]) -> tuple[FloatArray, Coordinates]:
     """The inverse of `pack`."""
     coordinates = from_metadata(state)
     return state["vectors"], coordinates

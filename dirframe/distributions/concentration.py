@@ -19,16 +19,16 @@ import numpy as np
 from scipy import special
 
 from dirframe.errors import quiet
-from dirframe.geometry.linalg import Array
+from dirframe.typing import FloatArray
 
 
 @lru_cache(maxsize=32)
-def _nodes(count: int) -> tuple[Array, Array]:
+def _nodes(count: int) -> tuple[FloatArray, FloatArray]:
     nodes, weights = np.polynomial.legendre.leggauss(count)
     return (nodes + 1) / 2, weights / 2
 
 
-def _tilted(a: float, b: float, tilt: Array) -> tuple[Array, Array, Array]:
+def _tilted(a: float, b: float, tilt: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
     """Mean and variance of y, and the log of the normalising integral."""
     nodes, weights = _nodes(56 + int(8 * np.sqrt(a + b)))
     tilt = np.asarray(tilt, dtype=float)[..., None]
@@ -45,7 +45,7 @@ def _tilted(a: float, b: float, tilt: Array) -> tuple[Array, Array, Array]:
 
 
 @lru_cache(maxsize=32)
-def _table(a: float, b: float) -> tuple[Array, Array, Array]:
+def _table(a: float, b: float) -> tuple[FloatArray, FloatArray, FloatArray]:
     """asinh(λ) against -log E(y), with its slope; the curve ends in a straight line."""
     height = np.concatenate([np.arange(0, 12, 0.008), np.arange(12, 40, 0.1)])
     mean, variance, _ = _tilted(a, b, np.sinh(height))
@@ -53,7 +53,7 @@ def _table(a: float, b: float) -> tuple[Array, Array, Array]:
 
 
 @quiet
-def _solve(a: float, b: float, mean: Array) -> Array:
+def _solve(a: float, b: float, mean: FloatArray) -> FloatArray:
     grid, height, slope = _table(a, b)
     at = -np.log(np.maximum(mean, 0))
     inside = at.clip(grid[0], grid[-1])
@@ -70,22 +70,22 @@ def _solve(a: float, b: float, mean: Array) -> Array:
     return np.where(at <= grid[0] + 1e-14, 0.0, tilt)
 
 
-def fisher_kappa(deficit: Array, q: int) -> Array:
+def fisher_kappa(deficit: FloatArray, q: int) -> FloatArray:
     """von Mises-Fisher κ from 1 - R/n."""
     return _solve((q - 1) / 2, (q - 1) / 2, np.asarray(deficit) / 2) / 2
 
 
-def watson_kappa(deficit: Array, q: int) -> Array:
+def watson_kappa(deficit: FloatArray, q: int) -> FloatArray:
     """Bipolar Watson κ from 1 - w/n."""
     return _solve((q - 1) / 2, 0.5, np.asarray(deficit))
 
 
-def girdle_kappa(smallest: Array, q: int) -> Array:
+def girdle_kappa(smallest: FloatArray, q: int) -> FloatArray:
     """Girdle Watson κ, which is negative, from the smallest eigenvalue of the mean of xx'."""
     return -_solve(0.5, (q - 1) / 2, np.asarray(smallest))
 
 
-def fisher_deficit(kappa: Array, q: int) -> Array:
+def fisher_deficit(kappa: FloatArray, q: int) -> FloatArray:
     """E(1 - t) under von Mises-Fisher."""
     return 2 * _tilted((q - 1) / 2, (q - 1) / 2, 2 * np.asarray(kappa))[0]
 

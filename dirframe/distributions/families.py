@@ -6,8 +6,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from dirframe.distributions.base import RotationallySymmetric, parameter
-from dirframe.geometry.linalg import Array
+from dirframe.distributions.rotational import RotationallySymmetric, parameter
+from dirframe.typing import FloatArray
 
 
 class _Shifted(RotationallySymmetric):
@@ -38,10 +38,10 @@ class Linear(_Shifted):
     (10, 4)
     """
 
-    def _log_angular(self, angle: Array) -> Array:
+    def _log_angular(self, angle: FloatArray) -> FloatArray:
         return np.log(np.cos(angle) + self.a)
 
-    def _decay(self, angle: Array) -> Array:
+    def _decay(self, angle: FloatArray) -> FloatArray:
         return np.sin(angle) / (np.cos(angle) + self.a)
 
 
@@ -62,10 +62,10 @@ class SquareRoot(_Shifted):
     (10, 3)
     """
 
-    def _log_angular(self, angle: Array) -> Array:
+    def _log_angular(self, angle: FloatArray) -> FloatArray:
         return np.log(np.cos(angle) + self.a) / 2
 
-    def _decay(self, angle: Array) -> Array:
+    def _decay(self, angle: FloatArray) -> FloatArray:
         return np.sin(angle) / (np.cos(angle) + self.a) / 2
 
 
@@ -88,10 +88,10 @@ class Logarithmic(_Shifted):
 
     _least = 2
 
-    def _log_angular(self, angle: Array) -> Array:
+    def _log_angular(self, angle: FloatArray) -> FloatArray:
         return np.log(np.log(np.cos(angle) + self.a))
 
-    def _decay(self, angle: Array) -> Array:
+    def _decay(self, angle: FloatArray) -> FloatArray:
         shifted = np.cos(angle) + self.a
         return np.sin(angle) / (shifted * np.log(shifted))
 
@@ -123,9 +123,9 @@ class Logistic(RotationallySymmetric):
         super().__init__(mu, dim)
         self.a, self.b = parameter("a", a, 1e-12), parameter("b", b, 1e-12)
 
-    def _log_angular(self, angle: Array) -> Array:
+    def _log_angular(self, angle: FloatArray) -> FloatArray:
         log = np.log(self.a) - self.b * angle
         return log - 2 * np.logaddexp(0, log)
 
-    def _decay(self, angle: Array) -> Array:
+    def _decay(self, angle: FloatArray) -> FloatArray:
         return self.b * np.tanh((self.b * angle - np.log(self.a)) / 2)

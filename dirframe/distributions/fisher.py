@@ -6,19 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from dirframe.distributions.base import (
+from dirframe.distributions.concentration import fisher_kappa
+from dirframe.distributions.rotational import (
     RotationallySymmetric,
     parameter,
     sample_to_fit,
     shape_of,
     vectors,
 )
-from dirframe.distributions.concentration import fisher_kappa
 from dirframe.distributions.tabulated import Tabulated
 from dirframe.errors import DirframeError, quiet
-from dirframe.geometry.linalg import Array
-from dirframe.geometry.moments import RowMoments
-from dirframe.geometry.rows import Rows
+from dirframe.geometry.sphere import TINY
+from dirframe.geometry.sums import means_by_code
+from dirframe.typing import FloatArray
 
 
 class VonMisesFisher(RotationallySymmetric):
@@ -49,13 +49,13 @@ class VonMisesFisher(RotationallySymmetric):
         super().__init__(mu, dim)
         self.kappa = parameter("kappa", kappa, 0)
 
-    def _log_angular(self, angle: Array) -> Array:
+    def _log_angular(self, angle: FloatArray) -> FloatArray:
         return -2 * self.kappa * np.sin(angle / 2) ** 2
 
-    def _decay(self, angle: Array) -> Array:
+    def _decay(self, angle: FloatArray) -> FloatArray:
         return self.kappa * np.sin(angle)
 
-    def _about_pole(self, shape: tuple[int, ...], rng: np.random.Generator) -> Array:
+    def _about_pole(self, shape: tuple[int, ...], rng: np.random.Generator) -> FloatArray:
         if self.dim != 3 or self.kappa == 0:
             return super()._about_pole(shape, rng)
         # Fisher's distribution function inverts in closed form.
@@ -66,7 +66,7 @@ class VonMisesFisher(RotationallySymmetric):
         sine /= 1 + half * half
         return np.stack([sine * (1 - half * half), 2 * sine * half, 1 - drop], axis=-1)
 
-    def rvs(self, size: int | tuple[int, ...] = 1, random_state: Any = None) -> Array:
+    def rvs(self, size: int | tuple[int, ...] = 1, random_state: Any = None) -> FloatArray:
         from scipy.stats import vonmises_fisher
 
         shape = shape_of(size)
@@ -77,7 +77,7 @@ class VonMisesFisher(RotationallySymmetric):
         return drawn.reshape(*shape, self.dim)
 
     @quiet
-    def logpdf(self, x: Any) -> Array:
+    def logpdf(self, x: Any) -> FloatArray:
         from scipy.stats import vonmises_fisher
 
         if self.kappa > 0:
@@ -87,7 +87,7 @@ class VonMisesFisher(RotationallySymmetric):
         return super().logpdf(x)
 
     @staticmethod
-    def fit(x: Any) -> tuple[Array, float]:
+    def fit(x: Any) -> tuple[FloatArray, float]:
         """Maximum-likelihood ``(mu, kappa)`` from vectors or a direction column.
 
         Examples
@@ -97,17 +97,18 @@ class VonMisesFisher(RotationallySymmetric):
         3283.14
         """
         x = sample_to_fit(x)
-        moments = RowMoments(Rows.of_sizes(x, [len(x)]))
-        if not moments.has_mean[0]:
+        mean = means_by_code(x, np.zeros(len(x), dtype=np.intp), 1, False)[0]
+        if np.isnan(mean[0]):
             raise DirframeError("The vectors cancel out, so there is no mean direction to fit.")
-        return moments.mean[0], float(fisher_kappa(moments.deficit / len(x), moments.q)[0])
+        shortfall = ((x - mean) ** 2).sum() / (2 * len(x))  # 1 - R/n, without cancellation
+        return mean, float(fisher_kappa(shortfall * (shortfall > TINY**2), x.shape[1]))
 
 
-def fisher_scores(kappa: Array, q: int, u: Array) -> tuple[Array, Array]:
+def fisher_scores(kappa: FloatArray, q: int, u: FloatArray) -> tuple[FloatArray, FloatArray]:
     """K(u)/κ and its integrated square for a batch of concentrations."""
     kappa = np.asarray(kappa)[..., None]
 
-    def log_density(angle: Array) -> Array:
+    def log_density(angle: FloatArray) -> FloatArray:
         surface = (q - 2) * np.log(np.abs(np.sin(angle))) if q > 2 else 0
         return surface - 2 * kappa * np.sin(angle / 2) ** 2
 

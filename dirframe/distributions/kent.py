@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from dirframe.distributions.base import parameter, sample_to_fit, shape_of, vectors
 from dirframe.distributions.fisher import VonMisesFisher
+from dirframe.distributions.rotational import parameter, sample_to_fit, shape_of, vectors
 from dirframe.distributions.tabulated import Tabulated
 from dirframe.errors import DirframeError
-from dirframe.geometry.linalg import Array, dot, norm, top_eigenvector
+from dirframe.geometry.linalg import dot, norm, top_eigenvector
 from dirframe.geometry.sphere import perpendicular, pole, tangent, unit
+from dirframe.typing import FloatArray
 
 
 class Kent:
@@ -61,7 +62,7 @@ class Kent:
     def _margin(self, beta: float) -> Tabulated:
         return Tabulated(lambda z: (beta - self.kappa / 2) * z**2 - beta * z**4 / 4, 0, 2)
 
-    def rvs(self, size: int | tuple[int, ...] = 1, random_state: Any = None) -> Array:
+    def rvs(self, size: int | tuple[int, ...] = 1, random_state: Any = None) -> FloatArray:
         """Draw unit vectors, of shape ``(*size, 3)``.
 
         Examples
@@ -87,14 +88,14 @@ class Kent:
 
     @cached_property
     def _log_constant(self) -> float:
-        def log_density(angle: Array) -> Array:
+        def log_density(angle: FloatArray) -> FloatArray:
             oval = self.beta * np.sin(angle) ** 2
             fall = 2 * self.kappa * np.sin(angle / 2) ** 2
             return oval - fall + np.log(special.i0e(oval) * np.abs(np.sin(angle)))
 
         return float(Tabulated(log_density, 0, np.pi).log_integral + np.log(2 * np.pi))
 
-    def logpdf(self, x: Any) -> Array:
+    def logpdf(self, x: Any) -> FloatArray:
         """Log density with respect to area.
 
         Examples
@@ -107,7 +108,7 @@ class Kent:
         fall = self.kappa * dot(local - pole(3), local - pole(3)) / 2
         return self.beta * (local[..., 0] ** 2 - local[..., 1] ** 2) - fall - self._log_constant
 
-    def pdf(self, x: Any) -> Array:
+    def pdf(self, x: Any) -> FloatArray:
         """Density with respect to area.
 
         Examples
@@ -119,7 +120,7 @@ class Kent:
         return np.exp(self.logpdf(x))
 
     @staticmethod
-    def fit(x: Any) -> tuple[Array, float, float, Array]:
+    def fit(x: Any) -> tuple[FloatArray, float, float, FloatArray]:
         """``(mu, kappa, beta, major)``: axes by moments, then κ and β by maximum likelihood.
 
         Examples
@@ -140,7 +141,7 @@ class Kent:
             raise DirframeError("The vectors lie on one great circle, which no Kent law fits.")
         major = top_eigenvector(u.T @ u)
 
-        def loss(point: Array) -> float:
+        def loss(point: FloatArray) -> float:
             kappa = start * np.exp(point[0])
             return -float(Kent(mu, kappa, kappa * abs(point[1]), major).logpdf(x).mean())
 

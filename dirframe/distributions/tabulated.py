@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from dirframe.errors import quiet
-from dirframe.geometry.linalg import Array
+from dirframe.typing import FloatArray
 
 
 class Tabulated:
@@ -18,11 +18,15 @@ class Tabulated:
 
     @quiet
     def __init__(
-        self, log_density: Callable[[Array], Array], low: float, high: float, cells: int = 2**14
+        self,
+        log_density: Callable[[FloatArray], FloatArray],
+        low: float,
+        high: float,
+        cells: int = 2**14,
     ) -> None:
         coarse = np.linspace(0, 1, 65)
-        start: Array = np.array([low])
-        width: Array = np.array([high - low])
+        start: FloatArray = np.array([low])
+        width: FloatArray = np.array([high - low])
         for _ in range(20):
             log = log_density(start + width * coarse)
             held = log > log.max(axis=-1, keepdims=True) - 45
@@ -41,7 +45,7 @@ class Tabulated:
         self.log_integral = (peak + np.log(total * width / cells))[..., 0]
         self.below = np.concatenate([0 * total, np.cumsum(self.mass, axis=-1)], axis=-1)
 
-    def quantile(self, u: Array) -> Array:
+    def quantile(self, u: FloatArray) -> FloatArray:
         """Quantiles; for a batch, at the same one-dimensional `u` for each density."""
         if self.below.ndim == 1:
             return np.interp(u, self.below, self.edges)
@@ -49,6 +53,6 @@ class Tabulated:
         lift = 2 * np.arange(self.below[..., 0].size).reshape(*self.below.shape[:-1], 1)
         return np.interp(u + lift, (self.below + lift).ravel(), self.edges.ravel())
 
-    def mean(self, values: Array) -> Array:
+    def mean(self, values: FloatArray) -> FloatArray:
         """Expectation of a function given at `points`."""
         return (self.mass * values).sum(axis=-1)

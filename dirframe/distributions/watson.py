@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from dirframe.distributions.base import RotationallySymmetric, parameter, sample_to_fit
 from dirframe.distributions.concentration import girdle_kappa, watson_kappa
+from dirframe.distributions.rotational import RotationallySymmetric, parameter, sample_to_fit
 from dirframe.errors import choose
-from dirframe.geometry.linalg import Array
 from dirframe.geometry.sphere import TINY, tangent
+from dirframe.typing import FloatArray
 
 
 class Watson(RotationallySymmetric):
@@ -39,14 +39,14 @@ class Watson(RotationallySymmetric):
         super().__init__(mu, dim)
         self.kappa = parameter("kappa", kappa)
 
-    def _log_angular(self, angle: Array) -> Array:
+    def _log_angular(self, angle: FloatArray) -> FloatArray:
         return -abs(self.kappa) * (np.sin(angle) if self.kappa > 0 else np.cos(angle)) ** 2
 
-    def _decay(self, angle: Array) -> Array:
+    def _decay(self, angle: FloatArray) -> FloatArray:
         return self.kappa * np.sin(2 * angle)
 
     @staticmethod
-    def fit(x: Any, shape: str = "auto") -> tuple[Array, float]:
+    def fit(x: Any, shape: str = "auto") -> tuple[FloatArray, float]:
         """Maximum-likelihood ``(mu, kappa)`` from vectors or a column of axes.
 
         Parameters

@@ -4,38 +4,38 @@ from __future__ import annotations
 
 import numpy as np
 
-from dirframe.geometry.linalg import Array
 from dirframe.geometry.sphere import TINY
+from dirframe.typing import FloatArray
 
 TURN = 2 * np.pi
 
 
-def to_angle(x: Array) -> Array:
+def to_angle(x: FloatArray) -> FloatArray:
     """Radians, from -pi to pi."""
     return np.arctan2(x[..., 1], x[..., 0])
 
 
-def from_angle(angle: Array) -> Array:
+def from_angle(angle: FloatArray) -> FloatArray:
     """Unit vectors."""
     return np.stack([np.cos(angle), np.sin(angle)], axis=-1)
 
 
-def wrap(angle: Array, period: float = TURN) -> Array:
+def wrap(angle: FloatArray, period: float = TURN) -> FloatArray:
     """The equivalent angle nearest to zero; exactly half a period counts as positive."""
     return angle - period * np.ceil(angle / period - 0.5 - 1e-12)
 
 
-def signed_angle(a: Array, b: Array, axial: bool = False) -> Array:
+def signed_angle(a: FloatArray, b: FloatArray, axial: bool = False) -> FloatArray:
     """The turn from `a` to `b`."""
     return wrap(to_angle(b) - to_angle(a), np.pi if axial else TURN)
 
 
-def double(x: Array) -> Array:
+def double(x: FloatArray) -> FloatArray:
     """Twice the angle, which turns axes into directions."""
     return np.stack([x[..., 0] ** 2 - x[..., 1] ** 2, 2 * x[..., 0] * x[..., 1]], axis=-1)
 
 
-def distinct(x: Array) -> tuple[Array, Array]:
+def distinct(x: FloatArray) -> tuple[FloatArray, FloatArray]:
     """The distinct angles of some rows, ascending, and which of them each row has."""
     angles = to_angle(x)
     angles = np.where(angles > np.pi - 10 * TINY, -np.pi, angles)

@@ -13,7 +13,8 @@ from functools import cached_property
 import numpy as np
 
 from dirframe.geometry.circle import distinct, double
-from dirframe.geometry.linalg import Array, dot
+from dirframe.geometry.linalg import dot
+from dirframe.typing import FloatArray
 
 _HELD = 4000  # rows up to which D is kept between products
 _BLOCK = 2**22
@@ -22,18 +23,18 @@ _BLOCK = 2**22
 class Distances:
     """`times(z)` is z D, for weights z on the rows taken in `order`."""
 
-    order: Array
+    order: FloatArray
 
-    def times(self, z: Array) -> Array:
+    def times(self, z: FloatArray) -> FloatArray:
         raise NotImplementedError
 
-    def within(self, z: Array) -> Array:
+    def within(self, z: FloatArray) -> FloatArray:
         """z D z' for each row of z."""
         return dot(z, self.times(z))
 
 
 class _Arcs(Distances):
-    def __init__(self, angles: Array, scale: float) -> None:
+    def __init__(self, angles: FloatArray, scale: float) -> None:
         folded = np.mod(angles, np.pi)
         self.order = np.argsort(folded.round(12), kind="stable")
         folded, far = folded[self.order], np.round((angles - folded) / np.pi)[self.order] % 2
@@ -41,18 +42,18 @@ class _Arcs(Distances):
         self._first, self._step = 1 - far, 2 * far - 1
         self._gaps = scale * np.diff(folded, append=folded[0] + np.pi)
 
-    def _inside(self, z: Array) -> Array:
+    def _inside(self, z: FloatArray) -> FloatArray:
         """The weight in each half-circle."""
         inside = z * self._step
         inside[:, 0] += z @ self._first
         return np.cumsum(inside, axis=1, out=inside)
 
-    def within(self, z: Array) -> Array:
+    def within(self, z: FloatArray) -> FloatArray:
         inside = self._inside(z)
         inside *= z.sum(axis=1, keepdims=True) - inside
         return 2 * (inside @ self._gaps)
 
-    def times(self, z: Array) -> Array:
+    def times(self, z: FloatArray) -> FloatArray:
         inside = self._inside(z)
         base = inside @ self._gaps
         inside *= -2
@@ -67,12 +68,12 @@ class _Arcs(Distances):
 
 
 class _Chords(Distances):
-    def __init__(self, angles: Array, scale: float) -> None:
+    def __init__(self, angles: FloatArray, scale: float) -> None:
         self.order = np.argsort(angles.round(12), kind="stable")
         half = angles[self.order] / 2
         self._cosine, self._sine, self._scale = np.cos(half), np.sin(half), 4 * scale
 
-    def times(self, z: Array) -> Array:
+    def times(self, z: FloatArray) -> FloatArray:
         cosines, sines = np.cumsum(z * self._cosine, axis=1), np.cumsum(z * self._sine, axis=1)
         cosines -= cosines[:, -1:] / 2
         sines -= sines[:, -1:] / 2
@@ -85,26 +86,26 @@ class _Chords(Distances):
 class Blocked(Distances):
     """Any function of the chord between two rows."""
 
-    def __init__(self, x: Array, function: Callable[[Array], Array]) -> None:
+    def __init__(self, x: FloatArray, function: Callable[[FloatArray], FloatArray]) -> None:
         self.x, self.function, self.order = x, function, np.arange(len(x))
 
-    def _block(self, part: slice) -> Array:
+    def _block(self, part: slice) -> FloatArray:
         from scipy.spatial.distance import cdist
 
         return self.function(cdist(self.x[part], self.x))
 
     @cached_property
-    def _whole(self) -> Array:
+    def _whole(self) -> FloatArray:
         return self._block(slice(None))
 
-    def times(self, z: Array) -> Array:
+    def times(self, z: FloatArray) -> FloatArray:
         size = len(self.x)
         if size <= _HELD:
             return z @ self._whole
         step = max(1, _BLOCK // size)
         return np.hstack([z @ self._block(slice(i, i + step)).T for i in range(0, size, step)])
 
-    def within(self, z: Array) -> Array:
+    def within(self, z: FloatArray) -> FloatArray:
         from scipy.linalg.blas import dtrmm
 
         if len(self.x) > _HELD:
@@ -114,21 +115,21 @@ class Blocked(Distances):
         return dot(z, half) - np.einsum("ij,ij,j->i", z, z, self._whole.diagonal())
 
 
-def arc(chord: Array) -> Array:
+def arc(chord: FloatArray) -> FloatArray:
     """The angle that a chord spans."""
     return 2 * np.arcsin(np.minimum(chord / 2, 1))
 
 
-def sine(chord: Array) -> Array:
+def sine(chord: FloatArray) -> FloatArray:
     """The sine of that angle."""
     return chord * np.sqrt((1 - chord**2 / 4).clip(0))
 
 
-def _acute(chord: Array) -> Array:
+def _acute(chord: FloatArray) -> FloatArray:
     return np.pi / 2 - np.abs(np.pi / 2 - arc(chord))
 
 
-def distances(x: Array, axial: bool, geodesic: bool) -> Distances:
+def distances(x: FloatArray, axial: bool, geodesic: bool) -> Distances:
     """The angle, or else the chord (for axes, the sine of the angle)."""
     if x.shape[1] == 2:
         angles, which = distinct(double(x) if axial else x)

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from dirframe.geometry.linalg import Array, norm
+from dirframe.geometry.linalg import norm
 from dirframe.geometry.sphere import unit
+from dirframe.typing import FloatArray
 
 
-def reach(centre: Array, shape: Array) -> tuple[Array, Array]:
+def reach(centre: FloatArray, shape: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Least and greatest |δ| with (δ - centre)' shape⁻¹ (δ - centre) <= 1, for a batch."""
     squares, axes = np.linalg.eigh(shape)
     squares, centre = squares.clip(1e-300), np.abs(np.einsum("...ij,...i->...j", axes, centre))

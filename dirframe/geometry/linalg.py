@@ -6,58 +6,56 @@ times quicker to work across the stack, above all when the batch axis is the fas
 
 from __future__ import annotations
 
-from typing import Any, TypeAlias
-
 import numpy as np
 
-Array: TypeAlias = Any  # a NumPy array or scalar of floats; shapes are given in the docstrings
+from dirframe.typing import FloatArray
 
 _SINGULAR = 1e-11
 
 
-def dot(a: Array, b: Array) -> Array:
+def dot(a: FloatArray, b: FloatArray) -> FloatArray:
     """Scalar products along the last axis."""
     return np.einsum("...i,...i->...", a, b)
 
 
-def norm(a: Array) -> Array:
+def norm(a: FloatArray) -> FloatArray:
     """Lengths along the last axis."""
     return np.sqrt(dot(a, a))
 
 
-def outer(a: Array, b: Array) -> Array:
+def outer(a: FloatArray, b: FloatArray) -> FloatArray:
     """Outer products along the last axis."""
     return a[..., :, None] * b[..., None, :]
 
 
-def trace(a: Array) -> Array:
+def trace(a: FloatArray) -> FloatArray:
     """Traces over the last two axes."""
     return np.einsum("...ii->...", a)
 
 
-def transpose(a: Array) -> Array:
+def transpose(a: FloatArray) -> FloatArray:
     """Swap the last two axes."""
     return np.swapaxes(a, -1, -2)
 
 
-def apply(a: Array, v: Array) -> Array:
+def apply(a: FloatArray, v: FloatArray) -> FloatArray:
     """Matrix times vector."""
     return np.einsum("...ij,...j->...i", a, v)
 
 
-def product(a: Array, b: Array) -> Array:
+def product(a: FloatArray, b: FloatArray) -> FloatArray:
     """Matrix times matrix."""
     if max(*a.shape[-2:], b.shape[-1]) > 3:
         return np.ascontiguousarray(a) @ np.ascontiguousarray(b)
     return np.einsum("...ij,...jk->...ik", np.asfortranarray(a), np.asfortranarray(b))
 
 
-def sandwich(bread: Array, filling: Array) -> Array:
+def sandwich(bread: FloatArray, filling: FloatArray) -> FloatArray:
     """bread' filling bread."""
     return product(transpose(bread), product(filling, bread))
 
 
-def inverse(a: Array) -> Array:
+def inverse(a: FloatArray) -> FloatArray:
     """Inverse of symmetric positive definite matrices; NaN for a singular one, never an error."""
     size = a.shape[-1]
     if size > 12:
@@ -75,7 +73,7 @@ def inverse(a: Array) -> Array:
     return -a
 
 
-def top_eigenvector(a: Array) -> Array:
+def top_eigenvector(a: FloatArray) -> FloatArray:
     """Unit eigenvector of the largest eigenvalue of symmetric matrices."""
     if a.shape[-1] == 2:
         half = np.arctan2(2 * a[..., 0, 1], a[..., 0, 0] - a[..., 1, 1]) / 2
@@ -84,7 +82,7 @@ def top_eigenvector(a: Array) -> Array:
     return np.asfortranarray(vectors[..., -1])
 
 
-def top_eigenvalue_3d(a: Array) -> Array:
+def top_eigenvalue_3d(a: FloatArray) -> FloatArray:
     """Largest eigenvalue of symmetric 3 x 3 matrices, from the cubic's trigonometric root."""
     centre = trace(a) / 3
     x, y, z = (a[..., i, i] - centre for i in range(3))
@@ -95,7 +93,7 @@ def top_eigenvalue_3d(a: Array) -> Array:
     return centre + 2 * size * np.cos(np.arccos(cosine.clip(-1, 1)) / 3)
 
 
-def column_space(a: Array, scale: float | None = None) -> Array:
+def column_space(a: FloatArray, scale: float | None = None) -> FloatArray:
     """Orthonormal basis of one matrix's columns; `scale` is the size that counts as non-zero."""
     if not a.size:
         return a[:, :0]

@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import numpy as np
 
-from dirframe.geometry.linalg import Array, dot, norm, outer
+from dirframe.geometry.linalg import dot, norm, outer
+from dirframe.typing import FloatArray
 
 # Radians within which two directions are the same to rounding.
 TINY = 1e-11
 
 
-def pole(q: int) -> Array:
+def pole(q: int) -> FloatArray:
     """The last coordinate axis."""
     return np.eye(1, q, q - 1)[0]
 
 
-def unit(v: Array) -> Array:
+def unit(v: FloatArray) -> FloatArray:
     """Scale to unit length; the zero vector goes to the pole."""
     length = norm(v)[..., None]
     if length.all():
@@ -23,12 +24,12 @@ def unit(v: Array) -> Array:
     return np.where(length == 0, pole(v.shape[-1]), v / np.where(length == 0, 1, length))
 
 
-def align(x: Array, reference: Array) -> Array:
+def align(x: FloatArray, reference: FloatArray) -> FloatArray:
     """The end of each axis that is nearer to `reference`."""
     return x * np.where(dot(x, reference) < 0, -1.0, 1.0)[..., None]
 
 
-def angle_between(a: Array, b: Array, axial: bool = False) -> Array:
+def angle_between(a: FloatArray, b: FloatArray, axial: bool = False) -> FloatArray:
     """Angle in radians, accurate near 0 and near a half turn."""
     near, far = norm(a - b), norm(a + b)
     if axial:
@@ -36,12 +37,12 @@ def angle_between(a: Array, b: Array, axial: bool = False) -> Array:
     return 2 * np.arctan2(near, far)
 
 
-def tangent(x: Array, at: Array) -> Array:
+def tangent(x: FloatArray, at: FloatArray) -> FloatArray:
     """The part of `x` at right angles to `at`."""
     return x - dot(x, at)[..., None] * at
 
 
-def perpendicular(a: Array) -> Array:
+def perpendicular(a: FloatArray) -> FloatArray:
     """Some unit vector at right angles to `a`; on the circle, a quarter turn on."""
     if a.shape[-1] == 2:
         return np.stack([-a[..., 1], a[..., 0]], axis=-1)
@@ -49,7 +50,7 @@ def perpendicular(a: Array) -> Array:
     return unit(tangent(least.astype(float), a))
 
 
-def heading(start: Array, end: Array) -> tuple[Array, Array]:
+def heading(start: FloatArray, end: FloatArray) -> tuple[FloatArray, FloatArray]:
     """The unit tangent at `start` that points to `end`, and the angle between the two."""
     cosine = dot(start, end)
     across = tangent(end - cosine[..., None] * start, start)
@@ -61,24 +62,24 @@ def heading(start: Array, end: Array) -> tuple[Array, Array]:
     return way, np.arctan2(sine, cosine)
 
 
-def log_map(at: Array, x: Array) -> Array:
+def log_map(at: FloatArray, x: FloatArray) -> FloatArray:
     """The tangent vector at `at` that leads to `x`; its length is their angle."""
     way, angle = heading(at, x)
     return way * angle[..., None]
 
 
-def exp_map(at: Array, v: Array) -> Array:
+def exp_map(at: FloatArray, v: FloatArray) -> FloatArray:
     """Where the tangent vector `v` leads from `at`."""
     angle = norm(v)[..., None]
     return np.cos(angle) * at + np.sinc(angle / np.pi) * v
 
 
-def carry(x: Array, start: Array, end: Array) -> Array:
+def carry(x: FloatArray, start: FloatArray, end: FloatArray) -> FloatArray:
     """Apply to `x` the rotation that takes `start` to `end` along their great circle."""
     return turn(x, start, *heading(start, end))
 
 
-def turn(x: Array, start: Array, way: Array, angle: Array) -> Array:
+def turn(x: FloatArray, start: FloatArray, way: FloatArray, angle: FloatArray) -> FloatArray:
     """Rotate `x` by `angle` in the plane of the orthonormal pair `start`, `way`."""
     a, b = dot(x, start), dot(x, way)
     sine, versine = np.sin(angle), 2 * np.sin(angle / 2) ** 2
@@ -87,7 +88,7 @@ def turn(x: Array, start: Array, way: Array, angle: Array) -> Array:
     )
 
 
-def tangent_basis(at: Array) -> Array:
+def tangent_basis(at: FloatArray) -> FloatArray:
     """Orthonormal columns, shape (..., q, q - 1), that span the tangent space."""
     q = at.shape[-1]
     if q == 2:
@@ -96,30 +97,32 @@ def tangent_basis(at: Array) -> Array:
     return np.eye(q, q - 1) - outer(mirror, mirror[..., :-1] / np.abs(mirror[..., -1:]))
 
 
-def carried_basis(basis: Array, at: Array, way: Array, angle: Array) -> Array:
+def carried_basis(
+    basis: FloatArray, at: FloatArray, way: FloatArray, angle: FloatArray
+) -> FloatArray:
     """A tangent basis at `at`, carried `angle` along the unit tangent `way`."""
     change = -2 * np.sin(angle / 2)[..., None] ** 2 * way - np.sin(angle)[..., None] * at
     return basis + outer(change, np.einsum("...ij,...i->...j", basis, way))
 
 
-def reflect(x: Array, about: Array) -> Array:
+def reflect(x: FloatArray, about: FloatArray) -> FloatArray:
     """The point as far from `about` as `x`, on the other side."""
     return 2 * dot(x, about)[..., None] * about - x
 
 
-def rotate_about(x: Array, axis: Array, angle: Array) -> Array:
+def rotate_about(x: FloatArray, axis: FloatArray, angle: FloatArray) -> FloatArray:
     """Right-handed rotation in three dimensions."""
     cosine, sine = np.cos(angle)[..., None], np.sin(angle)[..., None]
     return cosine * x + sine * np.cross(axis, x) + (1 - cosine) * dot(x, axis)[..., None] * axis
 
 
-def untilt(x: Array, dip_direction: Array, dip: Array) -> Array:
+def untilt(x: FloatArray, dip_direction: FloatArray, dip: FloatArray) -> FloatArray:
     """Restore beds to the horizontal; radians, with x north, y east and z down."""
     strike = np.stack([np.sin(dip_direction), -np.cos(dip_direction), 0 * dip_direction], axis=-1)
     return rotate_about(x, strike, -dip)
 
 
-def largest_angle(x: Array, axial: bool) -> tuple[int, int, float]:
+def largest_angle(x: FloatArray, axial: bool) -> tuple[int, int, float]:
     """The two rows that lie farthest apart, and their angle, without a full distance matrix."""
     offsets = (align(x, x[0]) if axial else x) - x[0]
     squares = dot(offsets, offsets)

@@ -12,20 +12,22 @@ from collections.abc import Sequence
 import numpy as np
 
 from dirframe.geometry.circle import wrap
-from dirframe.geometry.linalg import Array
+from dirframe.typing import FloatArray
 
 _MOST_TURNS = 6  # over the range of a covariate
 _CLEAR = 15  # the gain, on the scale of Rayleigh's Z, for which a far slope is believed
 
 
-def _by_level(codes: Array, values: Array) -> Array:
+def _by_level(codes: FloatArray, values: FloatArray) -> FloatArray:
     return np.bincount(codes, values.real) + 1j * np.bincount(codes, values.imag)
 
 
-def additive_fit(angles: Array, weights: Array, factors: Sequence[Array]) -> Array:
+def additive_fit(
+    angles: FloatArray, weights: FloatArray, factors: Sequence[FloatArray]
+) -> FloatArray:
     """Fitted values of effects that maximise Σ weight cos(residual), each effect the short way."""
     z, rng = weights * np.exp(1j * angles), np.random.default_rng(0)
-    best: tuple[float, list[Array]] = (-np.inf, [])
+    best: tuple[float, list[FloatArray]] = (-np.inf, [])
     for start in range(1 if len(factors) == 1 else 12):
         effects = [rng.uniform(-np.pi, np.pi, each.max() + 1) * (start > 0) for each in factors]
         rest = z * np.exp(-1j * sum(e[codes] for e, codes in zip(effects, factors, strict=True)))
@@ -45,7 +47,7 @@ def additive_fit(angles: Array, weights: Array, factors: Sequence[Array]) -> Arr
     return fitted
 
 
-def _compact(angles: Array) -> Array:
+def _compact(angles: FloatArray) -> FloatArray:
     """The angles within one turn that is cut at their widest gap."""
     offsets = np.mod(angles - angles[0], 2 * np.pi)
     ordered = np.sort(offsets)
@@ -53,7 +55,9 @@ def _compact(angles: Array) -> Array:
     return angles[0] + np.where(offsets < first, offsets + 2 * np.pi, offsets)
 
 
-def unwrap_cells(angles: Array, weights: Array, orders: Sequence[Sequence[Array]]) -> Array:
+def unwrap_cells(
+    angles: FloatArray, weights: FloatArray, orders: Sequence[Sequence[FloatArray]]
+) -> FloatArray:
     """`orders` holds the codes of the main effects, then of two-way terms, and so on."""
     fitted = np.zeros(len(angles))
     for factors in orders:
@@ -61,7 +65,7 @@ def unwrap_cells(angles: Array, weights: Array, orders: Sequence[Sequence[Array]
     return fitted + wrap(angles - fitted)
 
 
-def steep_trend(angles: Array, columns: Array, cells: Array) -> Array:
+def steep_trend(angles: FloatArray, columns: FloatArray, cells: FloatArray) -> FloatArray:
     """The part of the angles that is a clear slope in the columns within cells, however steep."""
     step, slopes = max(1, len(angles) // 5000), np.zeros(columns.shape[1])
     angles, x, cells = (
@@ -70,7 +74,7 @@ def steep_trend(angles: Array, columns: Array, cells: Array) -> Array:
         np.unique(cells[::step], return_inverse=True)[1],
     )
 
-    def take_best(changes: Array) -> None:
+    def take_best(changes: FloatArray) -> None:
         trials = slopes[:50] + np.vstack([0 * slopes[:50], changes])
         fit = np.array(
             [np.abs(_by_level(cells, np.exp(1j * (angles - x @ b)))).sum() for b in trials]
@@ -91,7 +95,7 @@ def steep_trend(angles: Array, columns: Array, cells: Array) -> Array:
     return columns @ slopes
 
 
-def _from_neighbours(angles: Array, x: Array, cells: Array) -> Array:
+def _from_neighbours(angles: FloatArray, x: FloatArray, cells: FloatArray) -> FloatArray:
     """Slopes from the steps between near rows, too short to wrap; then refined on all rows."""
     from scipy.spatial import KDTree
 

@@ -1,1 +1,1 @@
-"""The tests, one family a file. The classes take plain arrays as well as formulas."""
+"""The tests, in a folder for each question. The classes take plain arrays as well as formulas."""

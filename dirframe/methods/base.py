@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -12,69 +10,22 @@ from dirframe.errors import (
     DirframeError,
     check_flag,
     check_options,
-    choose,
-    listing,
     plural,
     quiet,
     show,
 )
-from dirframe.formula.data import evaluate_formula
-from dirframe.formula.means import means_sample, table_columns
-from dirframe.formula.sample import Sample, from_arrays
-from dirframe.geometry.linalg import Array
-from dirframe.geometry.moments import Moments, TableMoments
-from dirframe.resampling.engine import DEFAULT_RESAMPLES, Resampled, Settings
-from dirframe.results.single import Partition, SingleResult, Words
-
-APPROXIMATIONS = {
-    "f": "The F approximation.",
-    "chi2": "The chi-square approximation.",
-    "asymptotic": "The large-sample distribution.",
-}
-SCHEMES = {
-    "permutation": "permutations of the group labels",
-    "bootstrap": "bootstrap resamples of the groups, turned to the common mean",
-    "reflection": "reflections of the rows about the mean under the null",
-    "monte_carlo": "samples simulated from the null model",
-}
-
-
-class Approximation(NamedTuple):
-    """A statistic with its degrees of freedom and p-value, for one sample or a batch."""
-
-    statistic: Array
-    df: tuple[Array, ...]
-    pvalue: Array
-
-
-@dataclass
-class Outcome:
-    """What a test found, before it is put into words."""
-
-    statistic: float
-    df: tuple[float, ...] = ()
-    pvalue: float = np.nan
-    resampled: Resampled | None = None
-    details: dict[str, Any] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
-    facts: tuple[tuple[str, str], ...] = ()
-    partition: Partition | None = None
-    rescale: Callable[[Array], Array] | None = None
-    scheme: str = ""  # words for the resamples, where the usual ones do not fit
-
-    @classmethod
-    def of(cls, found: Approximation) -> Outcome:
-        return cls(float(found.statistic), tuple(map(float, found.df)), float(found.pvalue))
-
-
-def pick_pvalue(asked: Any, offered: tuple[str, ...], owner: str) -> str:
-    """The way of finding p that was asked for; "asymptotic" is the large-sample one on offer."""
-    choose("pvalue", asked, ("auto", *APPROXIMATIONS, *SCHEMES))
-    if asked == "asymptotic":
-        asked = next((each for each in (asked, "chi2", "f") if each in offered), asked)
-    if asked != "auto" and asked not in offered:
-        raise DirframeError(f'{owner} has no pvalue="{asked}". Choose from {listing(offered)}.')
-    return str(asked)
+from dirframe.formula.frames import evaluate_formula
+from dirframe.formula.table_of_means import means_sample, table_columns
+from dirframe.methods.outcome import (
+    Outcome,
+    pick_pvalue,
+    to_result,
+)
+from dirframe.resampling.engine import DEFAULT_RESAMPLES, Settings
+from dirframe.results.single import SingleResult
+from dirframe.sample.arrays import from_arrays
+from dirframe.sample.moments import Moments, TableMoments
+from dirframe.sample.sample import Sample
 
 
 class Test:
@@ -245,56 +196,3 @@ class Test:
         outcome = self._run(how, settings)
         self._remark(outcome, how)
         return to_result(self, self._sample, outcome, how, settings)
-
-
-def to_result(
-    test: Any, sample: Sample, outcome: Outcome, how: str, settings: Settings
-) -> SingleResult:
-    """An outcome in words. `test` is anything with the words of a `Test`."""
-    resampled, notes = outcome.resampled, [*sample.notes, *outcome.notes]
-    if resampled is None:
-        found = APPROXIMATIONS[how]
-        if settings.n_resamples != DEFAULT_RESAMPLES:
-            notes.append(f'n_resamples had no effect, as pvalue="{how}" needs no resampling.')
-    else:
-        scheme = outcome.scheme or SCHEMES[how]
-        if how == "permutation" and sample.blocks is not None:
-            scheme += f" within each {sample.blocks.name}"
-        found = f"{resampled.n_resamples:,} {scheme} (Monte Carlo error {resampled.error:.2g})."
-        if resampled.exact:  # reflection about an estimated mean is complete, but not exact
-            found = f"All {resampled.n_resamples:,} {scheme}{'; exact' * (how == 'permutation')}."
-        if not resampled.exact and resampled.pvalue * (resampled.n_resamples + 1) < 1.5:
-            notes.append("No resample was as extreme, so p is the least that so many can show.")
-        if resampled.n_resamples * (1 - settings.confidence_level) < 2 and resampled.exact:
-            notes.append("There are so few arrangements that p can hardly be small. Get more data.")
-    fill = {
-        "noun": sample.coordinates.noun,
-        "nouns": sample.coordinates.nouns,
-        "groups": f"{sample.k:,} groups of {':'.join(sample.names)}",
-    }
-    title, finding, null = (_filled(text, fill) for text in (test.title, test.finding, test.null))
-    return SingleResult(
-        outcome.statistic,
-        float(resampled.pvalue if resampled else outcome.pvalue),
-        outcome.df,
-        test.method,
-        how,
-        null,
-        tuple(notes),
-        sample.nobs,
-        sample.n_dropped,
-        settings.confidence_level,
-        Words(title, test.symbol, test.assumes, finding, found, outcome.facts),
-        sample,
-        outcome.details,
-        resampled,
-        outcome.partition,
-        outcome.rescale,
-    )
-
-
-def _filled(text: str, fill: dict[str, str]) -> str:
-    """Unlike str.format, this is safe with braces in the user's names."""
-    for name, value in fill.items():
-        text = text.replace(f"{{{name}}}", value)
-    return text

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from dirframe.distributions.tails import bartlett, chi2_tail, uniform_tail
-from dirframe.formula.sample import Sample
-from dirframe.geometry.linalg import Array, dot, trace
-from dirframe.geometry.moments import Moments, RowMoments
-from dirframe.geometry.rows import RowFunction
+from dirframe.distributions.tails import chi2_tail
+from dirframe.estimates.group_table import polarity_notes
+from dirframe.estimates.screening import bartlett, uniform_tail
+from dirframe.geometry.linalg import dot, trace
 from dirframe.geometry.sphere import tangent
-from dirframe.results.groups import polarity_notes
+from dirframe.sample.moments import Moments, RowMoments
+from dirframe.sample.rows import RowFunction
+from dirframe.sample.sample import Sample
+from dirframe.typing import FloatArray
 
 
 def vague_means(sample: Sample, moments: Moments) -> list[str]:
@@ -49,10 +51,10 @@ def too_diffuse(sample: Sample, moments: Moments, way_out: str) -> list[str]:
     ]
 
 
-def ovalness(moments: RowMoments, offset: RowFunction) -> tuple[Array, int]:
+def ovalness(moments: RowMoments, offset: RowFunction) -> tuple[FloatArray, int]:
     """Each group's chi-square statistic for an oval scatter of tangent offsets, and its df."""
 
-    def fourth_power(x: Array, mean: Array) -> Array:
+    def fourth_power(x: FloatArray, mean: FloatArray) -> FloatArray:
         u = offset(x, mean)
         return dot(u, u)[..., None] ** 2
 

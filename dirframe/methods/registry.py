@@ -5,14 +5,19 @@ from __future__ import annotations
 from typing import Any
 
 from dirframe.errors import DirframeError, check_options, choose
-from dirframe.formula.sample import Sample
-from dirframe.methods import concentration, fisher, homogeneity, scores, spacings, uniformity
 from dirframe.methods.base import Test
-from dirframe.methods.manova import EmbeddedManova
-from dirframe.methods.one_sample import MeanTest, SymmetryTest
-from dirframe.methods.paired import PairedAnova
-from dirframe.methods.watson_axial import WatsonAxialAnova
-from dirframe.methods.welch import WelchAnova
+from dirframe.methods.homogeneity import energy, ranks
+from dirframe.methods.means import fisher_family as fisher
+from dirframe.methods.means import scores
+from dirframe.methods.means.manova import EmbeddedManova
+from dirframe.methods.means.paired import PairedAnova
+from dirframe.methods.means.watson_axial import WatsonAxialAnova
+from dirframe.methods.means.welch import WelchAnova
+from dirframe.methods.one_sample import gine, spacings, uniformity
+from dirframe.methods.one_sample.given_mean import MeanTest
+from dirframe.methods.one_sample.symmetry import SymmetryTest
+from dirframe.methods.spread import bartlett, levene
+from dirframe.sample.sample import Sample
 
 # The first of each verb is its default.
 _TESTS: dict[str, list[type[Test]]] = {
@@ -31,19 +36,19 @@ _TESTS: dict[str, list[type[Test]]] = {
         EmbeddedManova,
     ],
     "homogeneity": [
-        homogeneity.EnergyTest,
-        homogeneity.AngularRandomisationTest,
-        homogeneity.WatsonU2Test,
-        homogeneity.WheelerWatsonTest,
+        energy.EnergyTest,
+        energy.AngularRandomisationTest,
+        ranks.WatsonU2Test,
+        ranks.WheelerWatsonTest,
     ],
-    "concentration": [concentration.LeveneConcentration, concentration.BartlettConcentration],
+    "concentration": [levene.LeveneConcentration, bartlett.BartlettConcentration],
     "uniformity": [
         uniformity.RayleighTest,
         uniformity.BinghamTest,
         spacings.KuiperTest,
         spacings.WatsonUniformityTest,
         spacings.RaoSpacingTest,
-        uniformity.GineTest,
+        gine.GineTest,
     ],
     "symmetry": [SymmetryTest],
     "mean_test": [MeanTest],

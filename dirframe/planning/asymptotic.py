@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from dirframe.distributions.base import RotationallySymmetric
+from dirframe.distributions.rotational import RotationallySymmetric
 from dirframe.errors import DirframeError, check_count, check_share, quiet
-from dirframe.methods.scores import score_function
+from dirframe.methods.means.scores import score_function
 from dirframe.planning.design import each_group, group_sizes, shifts
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from pandas.api.types import is_list_like
 
 from dirframe.errors import DirframeError, check_count, show
-from dirframe.geometry.linalg import Array
+from dirframe.typing import FloatArray
 
 
 def each_group(**given: Any) -> list[list[Any]]:
@@ -22,11 +22,11 @@ def each_group(**given: Any) -> list[list[Any]]:
     return [list(value) if is_list_like(value) else [value] * k for value in given.values()]
 
 
-def group_sizes(sizes: list[Any]) -> Array:
+def group_sizes(sizes: list[Any]) -> FloatArray:
     return np.array([check_count("n", each) for each in sizes])
 
 
-def shifts(separation: Any, k: int) -> Array:
+def shifts(separation: Any, k: int) -> FloatArray:
     """Each group's turn in radians. A number turns the last group; a tuple gives every group's."""
     angles = [*separation] if is_list_like(separation) else [0.0] * (k - 1) + [separation]
     if len(angles) != k or not all(

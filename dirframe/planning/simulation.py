@@ -22,17 +22,18 @@ from dirframe.errors import (
     warn,
     within,
 )
-from dirframe.formula.sample import Sample
-from dirframe.geometry.linalg import Array
-from dirframe.geometry.rows import Rows
 from dirframe.geometry.sphere import perpendicular, turn
-from dirframe.methods.anova import AnovaTest
-from dirframe.methods.base import APPROXIMATIONS, Test, pick_pvalue
+from dirframe.methods.base import Test
+from dirframe.methods.means.anova import AnovaTest
+from dirframe.methods.outcome import APPROXIMATIONS, pick_pvalue
 from dirframe.methods.registry import REGISTRY, make
 from dirframe.planning.design import each_group, group_sizes, shifts
 from dirframe.planning.table import PowerTable
 from dirframe.resampling.engine import Settings
 from dirframe.resampling.progress import progress
+from dirframe.sample.rows import Rows
+from dirframe.sample.sample import Sample
+from dirframe.typing import FloatArray
 
 _VERBS = {
     name: verb for verb in ("anova", "homogeneity", "concentration") for name in REGISTRY[verb]
@@ -73,18 +74,18 @@ def _calls(method: Any, shared: dict[str, Any]) -> dict[str, _Call]:
 @dataclass(frozen=True)
 class _Study:
     laws: Sequence[Any]
-    sizes: Array
-    turns: Sequence[Array]
+    sizes: FloatArray
+    turns: Sequence[FloatArray]
     calls: Sequence[_Call]
     settings: Settings
 
-    def sample(self, x: Array) -> Sample:
+    def sample(self, x: FloatArray) -> Sample:
         axial = bool(getattr(self.laws[0], "axial", False))
         rows = Rows.of_sizes(x, self.sizes, axial)
         return Sample(rows, range(len(self.sizes)), Coordinates("vector", rows.q, axial))
 
     @quiet
-    def chunk(self, count: int, seed: np.random.SeedSequence) -> Array:
+    def chunk(self, count: int, seed: np.random.SeedSequence) -> FloatArray:
         """P-values (methods, separations, count). All of them see the same draws."""
         rng = np.random.default_rng(seed)
         drawn = [
@@ -102,7 +103,7 @@ class _Study:
             found[:, j] = [self._pvalues(call, batch, seeds) for call in self.calls]
         return found
 
-    def _pvalues(self, call: _Call, batch: Sample, seeds: Array) -> Array:
+    def _pvalues(self, call: _Call, batch: Sample, seeds: FloatArray) -> FloatArray:
         x, found = batch.rows("power").x, np.full(len(seeds), np.nan)
         test = call.test(self.sample(x[0]))
         how = pick_pvalue(call.pvalue, test.pvalues, test.method)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from dirframe.errors import DirframeError, unknown
-from dirframe.geometry.linalg import Array
+from dirframe.typing import FloatArray
 
 
 class PowerTable(pd.DataFrame):
@@ -35,7 +35,7 @@ class PowerTable(pd.DataFrame):
 
     @classmethod
     def _of(
-        cls, pvalues: Array, methods: Sequence[str], separations: Sequence[Any], alpha: float
+        cls, pvalues: FloatArray, methods: Sequence[str], separations: Sequence[Any], alpha: float
     ) -> PowerTable:
         total, rate = pvalues.shape[-1], (pvalues <= alpha + 1e-12).mean(axis=-1).ravel()
         table = cls(

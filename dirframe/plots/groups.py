@@ -10,13 +10,13 @@ import numpy as np
 
 from dirframe.columns.coordinates import Coordinates
 from dirframe.errors import DirframeError, check_count, check_flag, choose
-from dirframe.geometry.linalg import Array
-from dirframe.geometry.rows import Rows
 from dirframe.plots import style
-from dirframe.plots.circle import draw_circle
+from dirframe.plots.dial import draw_circle
 from dirframe.plots.net import draw_net
 from dirframe.plots.style import Style
 from dirframe.plots.tangent import draw_tangent_plane
+from dirframe.sample.rows import Rows
+from dirframe.typing import FloatArray
 
 _NAMED = 24  # groups beyond which colours and a legend would not tell them apart
 
@@ -27,9 +27,9 @@ class Groups:
 
     rows: Rows
     labels: Sequence[str]
-    means: Array
-    cones: Array
-    centre: Array
+    means: FloatArray
+    cones: FloatArray
+    centre: FloatArray
 
     def layers(self, styles: Mapping[str, Style]) -> Iterator[style.Layer]:
         rows = self.rows

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dirframe.geometry.linalg import Array
 from dirframe.plots import style
 from dirframe.plots.style import Style
+from dirframe.typing import FloatArray
 
 _SIZE = (5.2, 3.4)
 _BLUE, _RED = Style.of(0).colour, Style.of(6).colour
@@ -26,7 +26,7 @@ def _observed(ax: Any, observed: float, end: float, pvalue: float, symbol: str, 
     return ax
 
 
-def null_histogram(values: Array, observed: float, pvalue: float, symbol: str, ax: Any) -> Any:
+def null_histogram(values: FloatArray, observed: float, pvalue: float, symbol: str, ax: Any) -> Any:
     (ax,) = style.panels(ax, 1, _SIZE, 1.2)
     values = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
     end = float(np.quantile(values, 0.999))
@@ -35,7 +35,7 @@ def null_histogram(values: Array, observed: float, pvalue: float, symbol: str, a
 
 
 def null_curve(
-    tail: Callable[[Array], Array], observed: float, pvalue: float, symbol: str, ax: Any
+    tail: Callable[[FloatArray], FloatArray], observed: float, pvalue: float, symbol: str, ax: Any
 ) -> Any:
     (ax,) = style.panels(ax, 1, _SIZE, 1.2)
     trial = np.geomspace(0.1, 1e8, 400)
@@ -83,7 +83,7 @@ def angle_intervals(names: Sequence[str], table: pd.DataFrame, unit: str, ax: An
 
 
 def quantile_panels(
-    panels: Mapping[str, Mapping[str, Array]], model: str, unit: str, ax: Any
+    panels: Mapping[str, Mapping[str, FloatArray]], model: str, unit: str, ax: Any
 ) -> Any:
     axes = style.panels(ax, len(panels), (3.5, 3.5), 1.2)
     for each, (title, groups) in zip(axes, panels.items(), strict=True):
@@ -100,7 +100,7 @@ def quantile_panels(
 
 
 def unfolding_curve(
-    grid: Array, curves: Array, interval: tuple[float, ...], level: float, ax: Any
+    grid: FloatArray, curves: FloatArray, interval: tuple[float, ...], level: float, ax: Any
 ) -> Any:
     (ax,) = style.panels(ax, 1, _SIZE, 1.4)
     low, best, high = interval

@@ -11,10 +11,11 @@ from matplotlib.collections import LineCollection
 from dirframe.columns.coordinates import Coordinates
 from dirframe.errors import DirframeError
 from dirframe.geometry.circle import TURN
-from dirframe.geometry.linalg import Array, dot
+from dirframe.geometry.linalg import dot
 from dirframe.geometry.sphere import align, carry, pole, tangent_basis, unit
 from dirframe.plots import style
 from dirframe.plots.style import Layer, Style
+from dirframe.typing import FloatArray
 
 SIDES = {
     "down": ("lower hemisphere", "upper hemisphere"),
@@ -25,7 +26,7 @@ _RIM = {"down": "E N W S", "globe": "0° 90° 180° 270°", "any": "x y -x -y"}
 _MOST_CIRCLES = 5000
 
 
-def small_circle(centre: Array, radius: float, points: int = 181) -> Array:
+def small_circle(centre: FloatArray, radius: float, points: int = 181) -> FloatArray:
     around = np.linspace(0, TURN, points)
     ring = np.stack([np.cos(around), np.sin(around)], axis=-1) @ tangent_basis(centre).T
     return np.cos(radius) * centre + np.sin(radius) * ring
@@ -34,7 +35,7 @@ def small_circle(centre: Array, radius: float, points: int = 181) -> Array:
 class Net:
     """The projection, of radius 1, about the z axis or about `centre`."""
 
-    def __init__(self, ax: Any, coordinates: Coordinates, centre: Array | None = None) -> None:
+    def __init__(self, ax: Any, coordinates: Coordinates, centre: FloatArray | None = None) -> None:
         self.ax, self.frame, self.axial = ax, coordinates.frame, coordinates.axial
         self.centred, self.view = centre is not None, np.eye(3)
         if centre is not None:
@@ -44,15 +45,15 @@ class Net:
         if self.frame == "down":  # east to the right, north up
             self.view = self.view[:, [1, 0, 2]]
 
-    def local(self, x: Array) -> Array:
+    def local(self, x: FloatArray) -> FloatArray:
         x = x @ self.view
         return align(x, pole(3)) if self.axial else x
 
     @staticmethod
-    def flat(local: Array) -> Array:
+    def flat(local: FloatArray) -> FloatArray:
         return local[..., :2] / np.sqrt(1 + np.abs(local[..., 2:]))
 
-    def halves(self, path: Array) -> tuple[Array, Array]:
+    def halves(self, path: FloatArray) -> tuple[FloatArray, FloatArray]:
         """A path's near and far parts, each meeting the rim exactly and NaN elsewhere."""
         path = path @ self.view
         z = np.where(np.abs(path[:, 2]) < 1e-12, 0, path[:, 2])
@@ -66,17 +67,17 @@ class Net:
             z <= 0, -flat if self.axial else flat, np.nan
         )
 
-    def cone(self, centre: Array, radius: float, look: Style) -> None:
+    def cone(self, centre: FloatArray, radius: float, look: Style) -> None:
         near, far = self.halves(small_circle(centre, radius))
         for part, dashes in ((near, "-"), (far, "-" if self.axial else (0, (3, 1.5)))):
             self.ax.plot(
                 *part.T, color=look.colour, linestyle=dashes, linewidth=1.4, zorder=7, gid="cone"
             )
 
-    def lines(self, paths: Sequence[Array], **look: Any) -> None:
+    def lines(self, paths: Sequence[FloatArray], **look: Any) -> None:
         self.ax.add_collection(LineCollection([self.halves(path)[0] for path in paths], **look))
 
-    def mean(self, x: Array, look: Style) -> None:
+    def mean(self, x: FloatArray, look: Style) -> None:
         local = self.local(x)
         style.mark_mean(self.ax, self.flat(local), look, local[2] > -1e-12)
 
@@ -131,7 +132,7 @@ class Net:
         near = np.abs(local @ mean) if self.axial else local @ mean
         variance = np.average(1 - near, weights=layer.counts) * weights.sum() ** (-1 / 3)
 
-        def density(at: Array) -> Array:
+        def density(at: FloatArray) -> FloatArray:
             cosines = np.abs(at @ points.T) if self.axial else at @ points.T
             return np.exp((cosines - 1) / max(variance, (reach / 20) ** 2)) @ weights
 
@@ -160,7 +161,7 @@ def draw_net(
     ax: Any,
     layers: Sequence[Layer],
     coordinates: Coordinates,
-    centre: Array | None,
+    centre: FloatArray | None,
     great_circles: bool,
     density: bool,
 ) -> dict[str, Any]:

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dirframe.geometry.linalg import Array
 from dirframe.plots import style
 from dirframe.plots.style import Style
+from dirframe.typing import FloatArray
 
 
 def power_curves(curves: Mapping[str, pd.DataFrame], base: float, label: str, ax: Any) -> Any:
@@ -27,7 +27,7 @@ def power_curves(curves: Mapping[str, pd.DataFrame], base: float, label: str, ax
     return ax
 
 
-def null_quantiles(pvalues: Mapping[str, Array], alpha: float, ax: Any) -> Any:
+def null_quantiles(pvalues: Mapping[str, FloatArray], alpha: float, ax: Any) -> Any:
     (ax,) = style.panels(ax, 1, (4, 3.8), 1.4)
     ax.axline((0, 0), slope=1, color="0.6", linewidth=0.8)
     for i, values in enumerate(pvalues.values()):

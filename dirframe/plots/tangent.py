@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 from matplotlib.patches import Circle
 
-from dirframe.geometry.linalg import Array
 from dirframe.geometry.sphere import align, log_map
 from dirframe.plots import style
 from dirframe.plots.style import Layer
+from dirframe.typing import FloatArray
 
 
-def draw_tangent_plane(ax: Any, layers: Sequence[Layer], centre: Array, axial: bool) -> None:
+def draw_tangent_plane(ax: Any, layers: Sequence[Layer], centre: FloatArray, axial: bool) -> None:
     """In degrees from `centre`."""
 
-    def offsets(x: Array) -> Array:
+    def offsets(x: FloatArray) -> FloatArray:
         return np.degrees(log_map(centre, align(x, centre) if axial else x))
 
     rows = [offsets(layer.x) for layer in layers]

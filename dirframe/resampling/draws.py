@@ -6,12 +6,14 @@ Every resample uses a fixed stretch of the random stream, so batch size cannot c
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import special
 
-from dirframe.geometry.linalg import Array
+from dirframe.typing import FloatArray
 
 
 class Draws:
@@ -20,23 +22,23 @@ class Draws:
     size: int
     arrangements: float = math.inf
 
-    def random(self, count: int, rng: np.random.Generator) -> Array:
+    def random(self, count: int, rng: np.random.Generator) -> FloatArray:
         raise NotImplementedError
 
-    def numbered(self, numbers: Array) -> Array:
+    def numbered(self, numbers: FloatArray) -> FloatArray:
         """The arrangements with these serial numbers."""
         raise NotImplementedError
 
 
-def _words(shape: tuple[int, int], rng: np.random.Generator) -> Array:
+def _words(shape: tuple[int, int], rng: np.random.Generator) -> FloatArray:
     return rng.integers(0, 2**64 - 1, shape, dtype=np.uint64, endpoint=True)
 
 
 class Relabel(Draws):
     """Shuffle the group codes, within blocks if there are any."""
 
-    def __init__(self, codes: Array, blocks: Array | None = None) -> None:
-        self._back: Array = slice(None)
+    def __init__(self, codes: FloatArray, blocks: FloatArray | None = None) -> None:
+        self._back: FloatArray = slice(None)
         if blocks is not None:  # work block by block, and put the rows back afterwards
             order = np.argsort(blocks, kind="stable")
             codes, blocks, self._back = codes[order], blocks[order], np.argsort(order)
@@ -51,7 +53,7 @@ class Relabel(Draws):
         self.arrangements = round(math.exp(log)) if log < 25 else math.inf
 
     @cached_property
-    def _packing(self) -> tuple[Array, Array]:
+    def _packing(self) -> tuple[FloatArray, FloatArray]:
         """Keys are block, random bits, code: one plain sort then shuffles every block."""
         low, fixed = 8 * self._type.itemsize, self.codes.astype(np.uint64)
         high = 0 if self.blocks is None else int(self.blocks.max()).bit_length()
@@ -59,7 +61,7 @@ class Relabel(Draws):
             fixed |= self.blocks.astype(np.uint64) << np.uint64(64 - high)
         return np.uint64((1 << (64 - high)) - (1 << low)), fixed
 
-    def random(self, count: int, rng: np.random.Generator) -> Array:
+    def random(self, count: int, rng: np.random.Generator) -> FloatArray:
         free, fixed = self._packing
         keys = _words((count, self.size), rng)
         keys &= free
@@ -67,8 +69,8 @@ class Relabel(Draws):
         keys.sort(axis=1)
         return keys.astype(self._type)[:, self._back]
 
-    def numbered(self, numbers: Array) -> Array:
-        starts: Array = [] if self.blocks is None else np.flatnonzero(np.diff(self.blocks)) + 1
+    def numbered(self, numbers: FloatArray) -> FloatArray:
+        starts: FloatArray = [] if self.blocks is None else np.flatnonzero(np.diff(self.blocks)) + 1
         parts = []
         for codes in np.split(self.codes, starts):
             ways = int(Relabel(codes).arrangements)
@@ -77,7 +79,7 @@ class Relabel(Draws):
         return np.concatenate(parts, axis=1).astype(self._type)[:, self._back]
 
 
-def _unrank(numbers: Array, sizes: Array, total: int) -> Array:
+def _unrank(numbers: FloatArray, sizes: FloatArray, total: int) -> FloatArray:
     """Orderings of a multiset, by their place in dictionary order."""
     each, size = np.arange(len(numbers)), int(sizes.sum())
     left, ways = np.tile(sizes, (len(numbers), 1)), np.full(len(numbers), total)
@@ -99,29 +101,41 @@ class Flip(Draws):
         self.size = size
         self.arrangements = 2**size if size < 36 else math.inf
 
-    def random(self, count: int, rng: np.random.Generator) -> Array:
+    def random(self, count: int, rng: np.random.Generator) -> FloatArray:
         words = _words((count, -(-self.size // 64)), rng).astype("<u8", copy=False)
         return np.unpackbits(words.view(np.uint8), axis=1, count=self.size)
 
-    def numbered(self, numbers: Array) -> Array:
+    def numbered(self, numbers: FloatArray) -> FloatArray:
         return (numbers[:, None] >> np.arange(self.size) & 1).astype(np.uint8)
 
 
 class Redraw(Draws):
     """Row numbers drawn with replacement within each group; the rows come group by group."""
 
-    def __init__(self, sizes: Array) -> None:
+    def __init__(self, sizes: FloatArray) -> None:
         sizes = np.asarray(sizes, dtype=np.intp)
         self.size = int(sizes.sum())
         self._sizes = np.repeat(sizes, sizes)
         self._starts = np.repeat(np.cumsum(sizes) - sizes, sizes)
 
-    def random(self, count: int, rng: np.random.Generator) -> Array:
+    def random(self, count: int, rng: np.random.Generator) -> FloatArray:
         return (rng.random((count, self.size)) * self._sizes).astype(np.intp) + self._starts
 
 
-def multiplicities(drawn: Array) -> Array:
+def multiplicities(drawn: FloatArray) -> FloatArray:
     """How often each resample of `Redraw` holds each row."""
     count, size = drawn.shape
     flat = (drawn + size * np.arange(count)[:, None]).ravel()
     return np.bincount(flat, minlength=count * size).reshape(count, size).astype(float)
+
+
+class Simulate(Draws):
+    """Fresh samples from a model: `sampler(count, rng)` gives a batch of them."""
+
+    def __init__(self, size: int, sampler: Callable[[int, np.random.Generator], Any]) -> None:
+        self.size, self.sampler = size, sampler
+        # Samplers use the random stream in their own ways, so the batches must not vary.
+        self.block = max(1, min(2048, 2**16 // size))
+
+    def random(self, count: int, rng: np.random.Generator) -> Any:
+        return self.sampler(count, rng)

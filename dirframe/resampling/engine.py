@@ -12,10 +12,9 @@ import numpy as np
 
 from dirframe import limits
 from dirframe.errors import DirframeError, check_count, check_share, show
-from dirframe.geometry.linalg import Array
-from dirframe.resampling.draws import Draws
+from dirframe.resampling.draws import Draws, Simulate
 from dirframe.resampling.progress import progress
-from dirframe.resampling.schemes import Simulate
+from dirframe.typing import FloatArray
 
 DEFAULT_RESAMPLES = 9999
 KEPT = 200_000  # resampled values kept for display, so that memory stays bounded
@@ -73,7 +72,7 @@ class Resampled:
     pvalue: float
     n_resamples: int
     exact: bool
-    values: Array = field(repr=False)
+    values: FloatArray = field(repr=False)
 
     @property
     def error(self) -> float:
@@ -98,7 +97,7 @@ def batches(
     exact: bool = False,
     width: float | None = None,
     work: float | None = None,
-) -> Iterator[Array]:
+) -> Iterator[FloatArray]:
     """Batches of draws. `width` is the memory that one resample needs and `work` its time."""
     total = int(draws.arrangements) if exact else settings.n_resamples
     width = width or draws.size
@@ -120,7 +119,7 @@ def batches(
 
 def resample(
     draws: Draws,
-    statistic: Callable[[Array], Array],
+    statistic: Callable[[FloatArray], FloatArray],
     observed: float,
     settings: Settings,
     *,

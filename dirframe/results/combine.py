@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from dirframe.errors import DirframeError, choose, plural
-from dirframe.formula.data import Strata
+from dirframe.formula.frames import Strata
 from dirframe.results.multi import MultiResult
 from dirframe.results.single import SingleResult
 

@@ -11,12 +11,12 @@ from dirframe.distributions.fisher import VonMisesFisher
 from dirframe.distributions.tails import chi2_tail, f_tail
 from dirframe.distributions.watson import Watson
 from dirframe.errors import DirframeError, check_options, choose, quiet
-from dirframe.formula.sample import Sample, needs_rows
-from dirframe.geometry.moments import TableMoments
-from dirframe.geometry.rows import Rows
+from dirframe.estimates.group_table import cones, fisher_cones, group_table
 from dirframe.geometry.sphere import align, angle_between, tangent_basis
-from dirframe.results.groups import cones, fisher_cones, group_table
 from dirframe.results.report import label
+from dirframe.sample.moments import TableMoments
+from dirframe.sample.rows import Rows
+from dirframe.sample.sample import Sample, needs_rows
 
 
 @quiet

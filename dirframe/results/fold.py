@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dirframe.geometry.linalg import Array
 from dirframe.results.single import SingleResult
+from dirframe.typing import FloatArray
 
 GRID = np.arange(-50.0, 151.0)  # percent unfolding
 
@@ -38,7 +38,7 @@ class FoldResult(SingleResult):
     True
     """
 
-    _curves: Array = None  # the sample's, then some resamples'
+    _curves: FloatArray = None  # the sample's, then some resamples'
 
     @property
     def curve(self) -> pd.Series:

@@ -12,11 +12,8 @@ from typing import Any
 import pandas as pd
 
 from dirframe.errors import listing, show
-from dirframe.formula.sample import Sample
-from dirframe.formula.variables import label_index
+from dirframe.estimates.group_table import group_table
 from dirframe.results import figures, sections
-from dirframe.results.base import Reportable
-from dirframe.results.groups import group_table
 from dirframe.results.report import (
     MOST_ROWS,
     Report,
@@ -26,7 +23,10 @@ from dirframe.results.report import (
     label,
     p_value,
 )
+from dirframe.results.reportable import Reportable
 from dirframe.results.single import SingleResult
+from dirframe.sample.factors import label_index
+from dirframe.sample.sample import Sample
 
 _ANGLES = ("angle", "angle_low", "angle_high", "critical_angle")
 

@@ -95,7 +95,7 @@ class RotationResult(SingleResult):
 
 
 def _figure(result: RotationResult, ax: Any) -> Any:
-    from dirframe.plots.rotation import plot_rotation
+    from dirframe.plots.rotation_set import plot_rotation
 
     coordinates, slices = result._sample.coordinates, {}
     if coordinates.q == 3:

@@ -11,10 +11,10 @@ import pandas as pd
 
 from dirframe.columns.coordinates import Coordinates
 from dirframe.errors import plural, show
-from dirframe.formula.sample import Sample
-from dirframe.geometry.moments import TableMoments
 from dirframe.geometry.sphere import largest_angle
 from dirframe.results.report import MOST_ROWS, Table, figure, label, percent
+from dirframe.sample.moments import TableMoments
+from dirframe.sample.sample import Sample
 
 
 def _places(coordinates: Coordinates) -> int:

@@ -12,13 +12,13 @@ import numpy as np
 import pandas as pd
 
 from dirframe.errors import quiet
-from dirframe.formula.sample import Sample
-from dirframe.geometry.linalg import Array
+from dirframe.estimates.group_table import group_table
 from dirframe.resampling.engine import Resampled
 from dirframe.results import figures, sections
-from dirframe.results.base import Reportable
-from dirframe.results.groups import group_table
 from dirframe.results.report import Report, degrees_of_freedom, figure, p_value, percent
+from dirframe.results.reportable import Reportable
+from dirframe.sample.sample import Sample
+from dirframe.typing import FloatArray
 
 # The details that are also columns of the table.
 _TABLED = (
@@ -100,7 +100,7 @@ class SingleResult(Reportable):
     _resampled: Resampled | None = None
     _partition: Partition | None = None
     # From the resampled pivot back to the statistic's scale; too slow to do unasked.
-    _rescale: Callable[[Array], Array] | None = None
+    _rescale: Callable[[FloatArray], FloatArray] | None = None
 
     def __getattr__(self, name: str) -> Any:
         if name in self.__dict__.get("_details", ()):
@@ -131,7 +131,7 @@ class SingleResult(Reportable):
 
     @property
     @quiet
-    def null_distribution(self) -> Array | None:
+    def null_distribution(self) -> FloatArray | None:
         """The resampled statistics (200,000 at most), or None if p comes from a formula."""
         if self._resampled is None:
             return None

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from dirframe.formula.means import table_columns
+from dirframe.formula.table_of_means import table_columns
 from dirframe.resampling.engine import DEFAULT_RESAMPLES, Settings
 from dirframe.verbs.common import in_memory, read, run
 

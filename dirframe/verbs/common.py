@@ -6,27 +6,27 @@ from collections.abc import Callable
 from typing import Any
 
 from dirframe.errors import quiet, show, within
-from dirframe.formula import partitions
-from dirframe.formula.data import Strata, evaluate_formula
-from dirframe.formula.means import means_sample
-from dirframe.formula.sample import Sample, needs_rows
+from dirframe.formula import dask_frames
+from dirframe.formula.frames import Strata, evaluate_formula
+from dirframe.formula.table_of_means import means_sample
 from dirframe.methods.registry import make
 from dirframe.resampling.engine import Settings
 from dirframe.resampling.progress import progress
 from dirframe.results.combine import across_strata, adjusted, check_adjust
 from dirframe.results.multi import MultiResult
+from dirframe.sample.sample import Sample, needs_rows
 
 
 def read(formula: Any, data: Any, **options: Any) -> Strata:
     """The strata's data; those of a Dask frame are samples that only give sums."""
-    if partitions.is_dask(data):
-        return partitions.evaluate_partitions(formula, data, **options)
+    if dask_frames.is_dask(data):
+        return dask_frames.evaluate_partitions(formula, data, **options)
     return evaluate_formula(formula, data, **options)
 
 
 def in_memory(verb: str, formula: Any, data: Any, **options: Any) -> Strata:
     """The strata's data, for a verb that cannot work from sums."""
-    if partitions.is_dask(data):
+    if dask_frames.is_dask(data):
         raise needs_rows(verb)
     return evaluate_formula(formula, data, **options)
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from dirframe.methods import fold
-from dirframe.methods.reversal import ReversalTest, one_polarity
+from dirframe.methods.palaeomagnetism import unfolding
+from dirframe.methods.palaeomagnetism.reversal import ReversalTest, one_polarity
 from dirframe.resampling.engine import DEFAULT_RESAMPLES, Settings
 from dirframe.verbs.common import as_sample, combined, in_memory
 
@@ -97,4 +97,4 @@ def fold_test(
     strata = in_memory(
         "fold_test", formula, data, by=by, counts=counts, missing=missing, extras=beds
     )
-    return combined(strata, lambda part: fold.fold_test(part, settings.fresh()), adjust)
+    return combined(strata, lambda part: unfolding.fold_test(part, settings.fresh()), adjust)

@@ -7,11 +7,11 @@ from typing import Any
 import pandas as pd
 
 from dirframe.errors import DirframeError, choose, warn
-from dirframe.formula.means import table_columns
-from dirframe.methods.rotation import bootstrap_cones
+from dirframe.estimates.group_table import group_table, polarity_notes, undefined_notes
+from dirframe.formula.table_of_means import table_columns
+from dirframe.methods.pairs.beran_fisher import bootstrap_cones
 from dirframe.resampling.engine import DEFAULT_RESAMPLES, Settings
 from dirframe.results import figures
-from dirframe.results.groups import group_table, polarity_notes, undefined_notes
 from dirframe.results.multi import stacked
 from dirframe.verbs.common import as_sample, in_each, in_memory, read
 

@@ -8,20 +8,21 @@ from typing import Any
 from pandas.api.types import is_list_like
 
 from dirframe.errors import DirframeError, check_options, listing
-from dirframe.formula.data import Data
-from dirframe.formula.means import table_columns
-from dirframe.formula.sample import Sample
+from dirframe.formula.frames import Data
+from dirframe.formula.table_of_means import table_columns
+from dirframe.methods.means.concentration_weighted import per_group
 from dirframe.methods.models.hypotheses import check_type
-from dirframe.methods.models.linear import ModelResult, linear_model
+from dirframe.methods.models.linear_model import linear_model
+from dirframe.methods.models.model_result import ModelResult
 from dirframe.methods.models.repeated import subject_means, varies_within
 from dirframe.methods.models.terms import test_terms
-from dirframe.methods.pairs import test_pairs
+from dirframe.methods.pairs.beran_fisher import rotations
+from dirframe.methods.pairs.each_pair import test_pairs
 from dirframe.methods.registry import REGISTRY, look_up, make
-from dirframe.methods.rotation import rotations
-from dirframe.methods.weighted import per_group
 from dirframe.resampling.engine import DEFAULT_RESAMPLES, Settings
 from dirframe.results.combine import across_strata, adjusted, check_adjust
 from dirframe.results.multi import MultiResult
+from dirframe.sample.sample import Sample
 from dirframe.verbs.common import as_sample, combined, in_each, in_memory, read
 
 

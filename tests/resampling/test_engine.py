@@ -7,11 +7,11 @@ import pytest
 from scipy import stats
 
 import dirframe
-from dirframe.geometry.moments import RowMoments
 from dirframe.resampling import engine, progress
 from dirframe.resampling.draws import Flip, Relabel
 from dirframe.resampling.engine import Settings, resample
-from dirframe.resampling.schemes import Bootstrap, Permutation, Reflection
+from dirframe.sample.moments import RowMoments
+from dirframe.sample.schemes import Bootstrap, Permutation, Reflection
 from tests.helpers import fisher_groups, refused
 
 CODES = np.array([0, 1, 0, 2, 1])

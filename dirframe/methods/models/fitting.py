@@ -8,24 +8,25 @@ from itertools import groupby
 import numpy as np
 
 from dirframe.errors import DirframeError
-from dirframe.formula.data import Data
-from dirframe.formula.design import sloped
-from dirframe.formula.variables import Factor, cross
+from dirframe.formula.frames import Data
+from dirframe.formula.model_matrix import sloped
 from dirframe.geometry.circle import signed_angle, to_angle, wrap
-from dirframe.geometry.linalg import Array, column_space, dot, norm, top_eigenvector
-from dirframe.geometry.moments import Moments, RowMoments
-from dirframe.geometry.rows import Rows
+from dirframe.geometry.linalg import column_space, dot, norm, top_eigenvector
 from dirframe.geometry.sphere import align, exp_map, log_map, tangent, tangent_basis, turn, unit
 from dirframe.geometry.unwrap import steep_trend, unwrap_cells
+from dirframe.sample.factors import Factor, cross
+from dirframe.sample.moments import Moments, RowMoments
+from dirframe.sample.rows import Rows
+from dirframe.typing import FloatArray
 
-_FAR = {False: 50, True: 35}  # degrees from θ, for directions and for axes
+_CHART_REACH = {False: 50, True: 35}  # degrees from θ, for directions and for axes
 
 
 @dataclass(frozen=True)
 class Chart:
     """Tangent coordinates about θ."""
 
-    centre: Array
+    centre: FloatArray
     axial: bool
 
     @classmethod
@@ -37,16 +38,16 @@ class Chart:
         return cls(RowMoments(Rows.of_sizes(means, np.ones(len(means)))).pooled()[0], False)
 
     @property
-    def basis(self) -> Array:
+    def basis(self) -> FloatArray:
         return tangent_basis(self.centre)
 
-    def log(self, x: Array) -> Array:
+    def log(self, x: FloatArray) -> FloatArray:
         return log_map(self.centre, align(x, self.centre) if self.axial else x) @ self.basis
 
-    def exp(self, position: Array) -> Array:
+    def exp(self, position: FloatArray) -> FloatArray:
         return exp_map(self.centre, position @ self.basis.T)
 
-    def back(self, position: Array, v: Array, power: int) -> Array:
+    def back(self, position: FloatArray, v: FloatArray, power: int) -> FloatArray:
         """Tangent vectors at exp(position) in these coordinates, times the map's derivative."""
         angle, way = norm(position), unit(position)
         carried = turn(v, self.centre, way @ self.basis.T, -angle) @ self.basis
@@ -54,9 +55,9 @@ class Chart:
         shrink = np.sinc(angle / np.pi)[..., None]
         return carried - across + across * (shrink if power > 0 else 1 / shrink.clip(0.05))
 
-    def notes(self, position: Array) -> list[str]:
+    def notes(self, position: FloatArray) -> list[str]:
         far = np.degrees(norm(position).max())
-        if len(self.centre) == 2 or far <= _FAR[self.axial]:
+        if len(self.centre) == 2 or far <= _CHART_REACH[self.axial]:
             return []
         return [
             f"Means lie up to {far:.0f}° from their centre, too far for one tangent space: effects "
@@ -65,7 +66,9 @@ class Chart:
         ]
 
 
-def unwrapped(data: Data, angles: Array, weights: Array, first: Array, fold: int) -> Array:
+def unwrapped(
+    data: Data, angles: FloatArray, weights: FloatArray, first: FloatArray, fold: int
+) -> FloatArray:
     """Cells' angles from θ as numbers; `first` is a row of each cell."""
     factors = {
         n: each.take(first) for n, each in data.variables.items() if isinstance(each, Factor)
@@ -80,11 +83,11 @@ def unwrapped(data: Data, angles: Array, weights: Array, first: Array, fold: int
     return unwrap_cells(fold * angles, weights, orders) / fold if orders else angles
 
 
-def first_rows(data: Data) -> Array:
+def first_rows(data: Data) -> FloatArray:
     return np.unique(data.cells.codes, return_index=True)[1]
 
 
-def _start_on_circle(data: Data, chart: Chart) -> Array:
+def _start_on_circle(data: Data, chart: Chart) -> FloatArray:
     """Each row's angle from θ, in the turn that the effects and slopes put it in."""
     fold, cells = 2 if chart.axial else 1, data.cells.codes
     angles = fold * signed_angle(chart.centre, data.x, chart.axial)
@@ -105,19 +108,19 @@ class Fit:
     """
 
     chart: Chart
-    position: Array
-    working: Array
-    weights: Array
+    position: FloatArray
+    working: FloatArray
+    weights: FloatArray
     loss: float
 
 
-def loss_of(x: Array, means: Array, axial: bool) -> float:
+def loss_of(x: FloatArray, means: FloatArray, axial: bool) -> float:
     """Σ(1 - y·μ), or Σ(1 - (y·μ)²) for axes."""
     apart = tangent(x, means) if axial else (x - means) / np.sqrt(2)
     return float((apart**2).sum())
 
 
-def fit_model(data: Data, columns: Array) -> Fit:
+def fit_model(data: Data, columns: FloatArray) -> Fit:
     """By descent with the mean curvature for a step, from a least-squares start."""
     x, axial, basis = (
         data.x,
@@ -127,7 +130,7 @@ def fit_model(data: Data, columns: Array) -> Fit:
     cells = data.cell_sample().moments
     chart, p = Chart.of(cells), cells.p
 
-    def forces(position: Array) -> tuple[Array, Array, float]:
+    def forces(position: FloatArray) -> tuple[FloatArray, FloatArray, float]:
         means = chart.exp(position)
         t, u = dot(x, means), tangent(x, means)
         curvature = t * t - dot(u, u) / p if axial else t
@@ -159,7 +162,7 @@ def fit_model(data: Data, columns: Array) -> Fit:
     )
 
 
-def _cell_curvature(curvature: Array, cells: Array) -> Array:
+def _cell_curvature(curvature: FloatArray, cells: FloatArray) -> FloatArray:
     """Each cell's mean, shrunk toward that of all rows as if by two more of them."""
     means = (np.bincount(cells, curvature) + 2 * curvature.mean()) / (np.bincount(cells) + 2)
     return means.clip(0.05)[cells]

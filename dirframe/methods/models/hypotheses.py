@@ -8,16 +8,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dirframe.errors import DirframeError, show
-from dirframe.formula.design import Term, coded, span
-from dirframe.formula.variables import Variable
-from dirframe.geometry.linalg import Array, column_space, norm
+from dirframe.formula.model_matrix import Term, coded, span
+from dirframe.geometry.linalg import column_space, norm
+from dirframe.sample.factors import Variable
+from dirframe.typing import FloatArray
 
 
 class Hypotheses(NamedTuple):
     """Orthonormal bases: of the whole model, and of what each term adds to its reduced model."""
 
-    model: Array
-    tested: dict[Term, Array]
+    model: FloatArray
+    tested: dict[Term, FloatArray]
 
 
 def check_type(typ: Any) -> int:
@@ -28,12 +29,12 @@ def check_type(typ: Any) -> int:
     return found
 
 
-def _basis(blocks: Sequence[Array]) -> Array:
+def _basis(blocks: Sequence[FloatArray]) -> FloatArray:
     columns = np.hstack(blocks)
     return column_space(columns / norm(columns.T).clip(1e-300))
 
 
-def _added(own: Array, reduced: Sequence[Array]) -> Array:
+def _added(own: FloatArray, reduced: Sequence[FloatArray]) -> FloatArray:
     """What the columns `own` add to others."""
     rest, own = _basis(reduced), _basis([own])
     return column_space(own - rest @ (rest.T @ own), 10.0)
@@ -43,7 +44,7 @@ def hypotheses(
     variables: Mapping[str, Variable],
     terms: Sequence[Term],
     typ: int,
-    root_weights: Array,
+    root_weights: FloatArray,
     absorb: Any = np.asarray,
 ) -> Hypotheses:
     """Rows are scaled by `root_weights`; `absorb` may take a block's mean out of each column."""

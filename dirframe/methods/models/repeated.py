@@ -7,19 +7,20 @@ from dataclasses import replace
 import numpy as np
 
 from dirframe.errors import DirframeError
-from dirframe.formula.data import Data
-from dirframe.formula.design import Term, sloped, span
-from dirframe.formula.variables import Covariate, Factor, cross
+from dirframe.formula.frames import Data
+from dirframe.formula.model_matrix import Term, sloped, span
 from dirframe.geometry.circle import from_angle, to_angle
-from dirframe.geometry.linalg import Array, outer
-from dirframe.geometry.rows import Rows
+from dirframe.geometry.linalg import outer
 from dirframe.geometry.sphere import TINY, carry, exp_map, tangent_basis
-from dirframe.methods.base import Outcome
-from dirframe.methods.blocks import row_offsets
+from dirframe.methods.means.paired import hotelling, many_blocks, uncentred
+from dirframe.methods.means.unit_offsets import row_offsets
 from dirframe.methods.models.hypotheses import hypotheses
-from dirframe.methods.paired import hotelling, many_blocks, uncentred
+from dirframe.methods.outcome import Outcome
 from dirframe.resampling.draws import Flip
 from dirframe.resampling.engine import Settings, resample
+from dirframe.sample.factors import Covariate, Factor, cross
+from dirframe.sample.rows import Rows
+from dirframe.typing import FloatArray
 
 
 def varies_within(data: Data) -> set[str]:
@@ -68,10 +69,10 @@ class Repeated:
                 "incomplete, and are used for the conditions that they have."
             )
 
-    def _sums(self, values: Array, axis: int = 0) -> Array:
+    def _sums(self, values: FloatArray, axis: int = 0) -> FloatArray:
         return np.add.reduceat(values, self.starts, axis=axis)
 
-    def _centred(self, values: Array) -> Array:
+    def _centred(self, values: FloatArray) -> FloatArray:
         centred = values - (self._sums(values) / self.sizes[:, None])[self.blocks]
         return np.where(np.abs(centred) > 1e-13 * np.abs(values), centred, 0.0)
 
@@ -103,7 +104,7 @@ class Repeated:
             blocks=None,
         )
 
-    def prepare(self, typ: int) -> dict[Term, Array]:
+    def prepare(self, typ: int) -> dict[Term, FloatArray]:
         """The hypotheses, in the space of differences within blocks."""
         data = self.data
         self.model, tested = hypotheses(
@@ -114,18 +115,18 @@ class Repeated:
             raise DirframeError("Fewer than two blocks hold several rows. Check the block after |.")
         return {term: each for term, each in tested.items() if self.is_within(term)}
 
-    def accurate(self, tested: Array) -> bool:
+    def accurate(self, tested: FloatArray) -> bool:
         return many_blocks(int(self.informative.sum()), tested.shape[1] * self.response.shape[1])
 
-    def test(self, tested: Array, how: str, settings: Settings) -> Outcome:
+    def test(self, tested: FloatArray, how: str, settings: Settings) -> Outcome:
         """A score test: the residuals are those of the model without the tested part."""
 
-        def residuals(response: Array) -> Array:
+        def residuals(response: FloatArray) -> FloatArray:
             return (
                 response - self.model @ (self.model.T @ response) + tested @ (tested.T @ response)
             )
 
-        def statistic(response: Array) -> Array:
+        def statistic(response: FloatArray) -> FloatArray:
             scores = outer(tested, residuals(response)).reshape(*response.shape[:-1], -1)
             return uncentred(self._sums(scores, -2)[..., self.informative, :])
 

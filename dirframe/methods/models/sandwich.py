@@ -6,14 +6,15 @@ import numpy as np
 
 from dirframe.distributions.tails import f_tail
 from dirframe.errors import DirframeError
-from dirframe.geometry.linalg import Array, apply, dot, inverse, outer, product, transpose
+from dirframe.geometry.linalg import apply, dot, inverse, outer, product, transpose
 from dirframe.geometry.sphere import TINY
-from dirframe.methods.base import Outcome
-from dirframe.methods.johansen import FAR
+from dirframe.methods.means.johansen import RECENTRE_BELOW_P
+from dirframe.methods.outcome import Outcome
 from dirframe.resampling.draws import Flip
 from dirframe.resampling.engine import Settings, resample
+from dirframe.typing import FloatArray
 
-_ACCURATE = 100  # effective residual degrees of freedom, for each one tested
+_F_TRUSTED_DF = 100  # effective residual degrees of freedom, for each one tested
 
 
 class Sandwich:
@@ -21,7 +22,7 @@ class Sandwich:
 
     title = "Wald's F with an HC2 sandwich covariance"
 
-    def __init__(self, response: Array, model: Array, covariance: str = "auto") -> None:
+    def __init__(self, response: FloatArray, model: FloatArray, covariance: str = "auto") -> None:
         self.response, self.model, self.asked = response, model, covariance
         self.residuals = self._residuals(response)
         room = 1 - dot(model, model)
@@ -37,15 +38,15 @@ class Sandwich:
             )
         self.inflation = 1 / room
 
-    def _residuals(self, response: Array) -> Array:
+    def _residuals(self, response: FloatArray) -> FloatArray:
         return response - self.model @ (self.model.T @ response)
 
-    def _freedom(self, tested: Array) -> float:
+    def _freedom(self, tested: FloatArray) -> float:
         """Degrees of freedom of the Wishart law nearest to the covariance's, in one dimension."""
         r = tested.shape[1]
         return float(r * (r + 1) / (2 * dot(tested, tested) ** 2 @ self.inflation))
 
-    def _full(self, tested: Array) -> float:
+    def _full(self, tested: FloatArray) -> float:
         """The same for all p dimensions together; 0 if one variance is to serve them all."""
         r, p = tested.shape[1], self.response.shape[1]
         df = self._freedom(tested) * 2 * (r * p + 1) / ((r + 1) * (p + 1))
@@ -57,13 +58,13 @@ class Sandwich:
             else 0
         )
 
-    def accurate(self, tested: Array) -> bool:
+    def accurate(self, tested: FloatArray) -> bool:
         r, p = tested.shape[1], self.response.shape[1]
         if np.median(self.inflation) > 1.9:  # two rows a cell leave nothing to reflect
             return True
-        return (self._full(tested) or self._freedom(tested) * (p == 1)) >= _ACCURATE * r * p
+        return (self._full(tested) or self._freedom(tested) * (p == 1)) >= _F_TRUSTED_DF * r * p
 
-    def _wald(self, tested: Array, response: Array) -> Array:
+    def _wald(self, tested: FloatArray, response: FloatArray) -> FloatArray:
         estimate, residuals = tested.T @ response, self._residuals(response)
         if self._full(tested):
             scores = outer(tested * np.sqrt(self.inflation)[:, None], residuals)
@@ -74,7 +75,7 @@ class Sandwich:
         weight = inverse((tested.T * variance[..., None, :]) @ tested)
         return (estimate * product(weight, estimate)).sum(axis=(-1, -2))
 
-    def test(self, tested: Array, how: str, settings: Settings) -> Outcome:
+    def test(self, tested: FloatArray, how: str, settings: Settings) -> Outcome:
         r, p, full = tested.shape[1], self.response.shape[1], self._full(tested)
         size, df = (r * p, full) if full else (r, max(self._freedom(tested) * p, r + 0.5))
         scale = (df - size + 1) / (df * r * p)
@@ -87,7 +88,7 @@ class Sandwich:
         if how == "f":
             return outcome
         # Under the null the tested part of the fit belongs to the residuals, unless it is huge.
-        near = outcome.pvalue >= FAR
+        near = outcome.pvalue >= RECENTRE_BELOW_P
         residuals = self.residuals + near * tested @ (tested.T @ self.response)
         leverage = 1 - 1 / self.inflation - near * dot(tested, tested)
         residuals = residuals / np.sqrt(1 - leverage)[:, None]

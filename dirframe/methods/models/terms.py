@@ -11,23 +11,24 @@ from typing import Any
 import numpy as np
 
 from dirframe.errors import DirframeError, choose, listing, plural, quiet, within
-from dirframe.formula.data import Data
-from dirframe.formula.design import Term, check_size, span
-from dirframe.formula.sample import Sample
-from dirframe.formula.variables import Factor
-from dirframe.geometry.linalg import Array, column_space
-from dirframe.methods.base import Outcome, pick_pvalue, to_result
+from dirframe.formula.frames import Data
+from dirframe.formula.model_matrix import Term, check_size, span
+from dirframe.geometry.linalg import column_space
 from dirframe.methods.cautions import vague_means
-from dirframe.methods.manova import check_room, embedded, pillai_test
-from dirframe.methods.models.cells import CellMeans
+from dirframe.methods.means.manova import check_room, embedded, pillai_test
+from dirframe.methods.means.welch import COVARIANCES, WelchAnova, few_rows
+from dirframe.methods.models.cell_means import CellMeans
 from dirframe.methods.models.fitting import first_rows, fit_model
 from dirframe.methods.models.hypotheses import check_type, hypotheses
 from dirframe.methods.models.repeated import Repeated
 from dirframe.methods.models.sandwich import Sandwich
-from dirframe.methods.welch import COVARIANCES, WelchAnova, few_rows
+from dirframe.methods.outcome import Outcome, pick_pvalue, to_result
 from dirframe.resampling.engine import Settings
 from dirframe.results.multi import MultiResult
 from dirframe.results.single import SingleResult
+from dirframe.sample.factors import Factor
+from dirframe.sample.sample import Sample
+from dirframe.typing import FloatArray
 
 _ROBUST = "independent rows; the cells may differ in spread and shape"
 
@@ -45,11 +46,11 @@ class _Words:
 class _Manova:
     title = "MANOVA on the embedded vectors (Pillai's trace)"
 
-    def __init__(self, data: Data, model: Array) -> None:
+    def __init__(self, data: Data, model: FloatArray) -> None:
         check_room(len(data.x), data.coordinates.q, data.coordinates.axial, model.shape[1])
         self.y, self.model = embedded(data.x, data.coordinates.axial), model
 
-    def test(self, tested: Array, how: str, settings: Settings) -> Outcome:
+    def test(self, tested: FloatArray, how: str, settings: Settings) -> Outcome:
         return pillai_test(
             self.y, tested, column_space(self.model - tested @ (tested.T @ self.model), 1)
         )
@@ -80,7 +81,7 @@ def empty_cells(data: Data) -> list[str]:
 
 def _engine(
     data: Data, method: str, typ: int, covariance: str
-) -> tuple[Any, dict[Term, Array], list[str]]:
+) -> tuple[Any, dict[Term, FloatArray], list[str]]:
     """What tests the terms, their hypotheses, and notes."""
     sample = data.cell_sample()
     moments, factors = sample.moments, all(isinstance(v, Factor) for v in data.variables.values())
@@ -116,7 +117,7 @@ def _engine(
 
 
 def _each_term(
-    engine: Any, tested: dict[Term, Array], sample: Sample, words: Any, settings: Settings
+    engine: Any, tested: dict[Term, FloatArray], sample: Sample, words: Any, settings: Settings
 ) -> dict[Term, SingleResult]:
     offered = ("f",) if isinstance(engine, _Manova) else ("f", "reflection")
     asked, results = pick_pvalue(settings.pvalue, offered, "A model with several terms"), {}

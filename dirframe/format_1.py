@@ -1,0 +1,1 @@
+"""Opens results pickled in format 1."""

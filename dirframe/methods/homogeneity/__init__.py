@@ -1,0 +1,1 @@
+"""Do the groups share a whole distribution?"""

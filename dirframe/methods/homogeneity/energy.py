@@ -1,0 +1,116 @@
+"""Tests on the distances between rows, in any dimension."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from dirframe.errors import choose
+from dirframe.geometry.distances import distances
+from dirframe.geometry.linalg import dot
+from dirframe.methods.homogeneity.relabelled import HomogeneityTest, Prepared
+from dirframe.methods.outcome import Outcome
+from dirframe.sample.rows import Rows
+from dirframe.typing import FloatArray
+
+
+def _weighted_distances(rows: Rows, geodesic: bool, weight: FloatArray) -> Prepared:
+    """The statistic Σ weight[g, h] x (the sum of the distances from group g to group h)."""
+    matrix = distances(rows.x, rows.axial, geodesic)
+    totals = matrix.times(np.ones((1, len(rows.x))))[0]
+
+    def of_two(labels: FloatArray) -> FloatArray:
+        z = labels.astype(float)
+        own = matrix.within(z)
+        across = z @ totals - own
+        other = totals.sum() - own - 2 * across
+        return (weight[1, 1] * own + 2 * weight[0, 1] * across + weight[0, 0] * other).clip(0)
+
+    def of_many(labels: FloatArray) -> FloatArray:
+        rest, total = totals, 0.0
+        for group in range(rows.k - 1):
+            product = matrix.times((labels == group).astype(float))
+            rest, total = rest - product, total + dot(weight[group][labels], product)
+        return np.maximum(total + dot(weight[-1][labels], rest), 0)
+
+    scale = float((totals.mean() + 1e-6 * len(totals)) * weight[0, 1])
+    return Prepared(matrix.order, of_two if rows.k == 2 else of_many, scale)
+
+
+class EnergyTest(HomogeneityTest):
+    """The energy test of equal distributions: ``method="energy"``.
+
+    The statistic sums nm/(n + m) (2 mean D_xy - mean D_xx - mean D_yy) over the pairs of groups.
+
+    Parameters
+    ----------
+    groups, axial
+        As in `WelchAnova`.
+    distance : {"chord", "geodesic"}
+        The chord (for axes, the sine of the angle) tells any two distributions apart. The angle
+        does not, if both are antipodally symmetric.
+
+    Examples
+    --------
+    >>> import dirframe
+    >>> a, b = dirframe.bearing([350, 355, 0, 5, 10]), dirframe.bearing([30, 35, 40, 45, 50])
+    >>> dirframe.EnergyTest([a, b]).fit().pvalue == 2 / 252
+    True
+    """
+
+    method = "energy"
+    title = "Energy test of equal distributions"
+    symbol = "E"
+
+    def __init__(
+        self,
+        groups: Any,
+        *,
+        distance: str = "chord",
+        axial: bool | None = None,
+        normalize: bool = True,
+    ) -> None:
+        super().__init__(groups, axial=axial, normalize=normalize)
+        self._distance = choose("distance", distance, ("chord", "geodesic"))
+
+    def _prepare(self, rows: Rows) -> Prepared:
+        weight = 1 / np.add.outer(rows.n, rows.n)
+        np.fill_diagonal(weight, 0)
+        np.fill_diagonal(weight, -(weight @ rows.n) / rows.n)
+        return _weighted_distances(rows, self._distance == "geodesic", weight)
+
+    def _remark(self, outcome: Outcome, how: str) -> None:
+        outcome.details["distance"] = self._distance
+
+
+class AngularRandomisationTest(HomogeneityTest):
+    """Ali and Abushilah's angular randomisation test, for two groups: ``method="art"``.
+
+    The statistic is sqrt(nm/(n + m)) times the sum of the angles, in radians, between the rows of
+    one group and those of the other. It is blind when the smaller group is the tighter one. The
+    parameters are `groups` and `axial`, as in `WelchAnova`.
+
+    Examples
+    --------
+    >>> import dirframe
+    >>> a, b = dirframe.radians([0.0, 0.1]), dirframe.radians([1.0, 1.1])
+    >>> round(dirframe.AngularRandomisationTest([a, b]).fit().statistic, 6)
+    4.0
+    """
+
+    method = "art"
+    title = "Angular randomisation test (Ali and Abushilah)"
+    symbol = "T"
+    groups = (2, 2)
+
+    def _prepare(self, rows: Rows) -> Prepared:
+        factor = np.sqrt(rows.n.prod() / rows.n.sum())
+        return _weighted_distances(rows, True, factor / 2 * (1 - np.eye(2)))
+
+    def _remark(self, outcome: Outcome, how: str) -> None:
+        if np.ptp(self._moments.n):
+            outcome.notes.append(
+                "The groups differ in size, and this test is blind when the smaller group is the "
+                'tighter one. method="energy" is not.'
+            )

@@ -1,0 +1,71 @@
+"""Tests that groups share a whole distribution. Each statistic is a function of the labels."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from dirframe import limits
+from dirframe.methods.base import Test
+from dirframe.methods.outcome import Outcome
+from dirframe.resampling.draws import Relabel
+from dirframe.resampling.engine import Settings, check_work, resample
+from dirframe.sample.rows import Rows
+from dirframe.typing import FloatArray
+
+
+class Prepared(NamedTuple):
+    """A statistic of a batch of labels for the rows in `order`; `scale` is its usual size."""
+
+    order: FloatArray
+    statistic: Callable[[FloatArray], FloatArray]
+    scale: float = 1.0
+
+
+class HomogeneityTest(Test):
+    """A permutation test, within blocks if there are any."""
+
+    null = "The {groups} have the same distribution."
+    finding = "the groups differ in location, spread or shape"
+    assumes = "independent rows, and nothing of the distribution"
+    instead = "energy"
+    pvalues: tuple[str, ...] = ("permutation",)
+    takes_blocks = True
+
+    def _prepare(self, rows: Rows) -> Prepared:
+        raise NotImplementedError
+
+    def _tail(self, statistic: float) -> tuple[tuple[float, ...], float]:
+        """Degrees of freedom and p-value in large samples."""
+        return (), np.nan
+
+    def _check(self) -> None:
+        k = self._sample.k
+        limits.check(k * (k - 1) / 2, limits.MATRIX_ENTRIES // 100, "pairs of groups", "Use anova.")
+        if self._sample.rows(self.method).q > 2:
+            limits.check(
+                self._sample.nobs,
+                limits.DISTANCE_ROWS,
+                "rows for a test on all their distances",
+                "Take a random subset with df.sample, or compare means with anova.",
+            )
+
+    def _run(self, how: str, settings: Settings) -> Outcome:
+        rows, blocks = self._sample.in_blocks(self._moments)
+        size, k = len(rows.codes), rows.k
+        work = size * (k - 1) * (6 if rows.q == 2 else max(6, size / 200))
+        if how == "permutation":
+            check_work(work * settings.n_resamples)
+        order, statistic, scale = self._prepare(rows)
+        observed = float(statistic(rows.codes[None, order])[0])
+        outcome = Outcome(observed, *self._tail(observed))
+        if how == "permutation":
+            draws = Relabel(rows.codes[order], None if blocks is None else blocks[order])
+            # Cumulative sums are quickest in cache; blocked products, in large batches.
+            width = size * 8 if rows.q == 2 else size / (1 if size <= 4000 else 16)
+            outcome.resampled = resample(
+                draws, statistic, observed, settings, scale=scale, width=width, work=work
+            )
+        return outcome

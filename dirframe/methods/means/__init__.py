@@ -1,0 +1,1 @@
+"""Do the groups share a mean direction or axis?"""

@@ -1,0 +1,147 @@
+"""The test for paired and repeated measures."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from dirframe.distributions.tails import f_tail
+from dirframe.errors import DirframeError
+from dirframe.geometry.linalg import apply, column_space, dot, inverse, norm, trace, transpose
+from dirframe.geometry.sphere import TINY
+from dirframe.methods.base import Test
+from dirframe.methods.means.unit_offsets import Cells, block_offsets
+from dirframe.methods.outcome import Outcome, pick_pvalue
+from dirframe.resampling.draws import Flip, Relabel
+from dirframe.resampling.engine import Settings, resample
+from dirframe.results.sections import angle_text
+from dirframe.results.single import SingleResult
+from dirframe.typing import FloatArray
+
+_MANY_BLOCKS = 200  # for each degree of freedom; from here the F approximation is the default
+
+
+def uncentred(scores: FloatArray) -> FloatArray:
+    """S'(Σss')⁻¹S for blocks' scores (..., B, d); with too few blocks, one variance serves all."""
+    count, d = scores.shape[-2:]
+    total = scores.sum(axis=-2)
+    if _too_few(count, d):
+        return d * dot(total, total) / (scores**2).sum(axis=(-1, -2)).clip(TINY**2)
+    second = transpose(scores) @ scores
+    # The ridge acts as a pseudo-inverse where every block shifts alike.
+    ridge = 1e-10 * trace(second)[..., None, None] + TINY**2
+    found = dot(total, apply(inverse(second + ridge * np.eye(d)), total))
+    return np.minimum(found, count)  # its bound, which rounding must not pass
+
+
+def hotelling(statistic: float, count: int, d: int) -> Outcome:
+    """That statistic with Hotelling's p-value; with one variance, that of the classical F."""
+    pooled = _too_few(count, d)
+    share, df = (statistic / d, d * (count - 1.0)) if pooled else (statistic, float(count - d))
+    ratio = share / max(count - share, TINY) * df / d
+    outcome = Outcome(statistic, (float(d), df), float(f_tail(ratio, d, df)))
+    outcome.details["f_statistic"] = ratio
+    if pooled and d > 1:
+        outcome.notes.append(
+            "There are too few blocks for a full covariance, so one variance serves."
+        )
+    return outcome
+
+
+def _too_few(count: int, d: int) -> bool:
+    """With barely more blocks than dimensions, T² is near its bound in every permutation."""
+    return count < d + 5
+
+
+def many_blocks(count: int, d: int) -> bool:
+    return count >= _MANY_BLOCKS * d
+
+
+class PairedAnova(Test):
+    """The test of equal means within blocks, which ``"direction ~ condition | block"`` runs.
+
+    Each row's offset from its block's mean is carried to the pooled mean. The statistic is
+    Hotelling's T² with uncentred second moments, so it is at most the number of blocks.
+
+    Examples
+    --------
+    >>> import dirframe
+    >>> df = dirframe.datasets.load("vectorcardiogram_paired")
+    >>> dirframe.PairedAnova.from_formula("direction ~ system | child", df).fit().n_blocks
+    53
+    """
+
+    method = "paired"
+    title = "Paired test for mean {nouns}"
+    symbol = "T²"
+    assumes = "independent blocks"
+    null = "Within blocks, the {groups} have the same mean {noun}."
+    finding = "the mean {nouns} differ within blocks"
+    pvalues = ("permutation", "reflection", "f")
+    takes_blocks = True
+
+    @cached_property
+    def _cells(self) -> Cells:
+        if self._sample.blocks is None:
+            raise DirframeError('paired needs a block, as in "direction ~ condition | subject".')
+        return block_offsets(self._sample)
+
+    @cached_property
+    def _contrasts(self) -> FloatArray:
+        """Orthonormal contrasts among the conditions that blocks link."""
+        present = self._cells.present.astype(float)
+        return column_space(
+            np.diag(present.sum(0)) - present.T @ (present / present.sum(1)[:, None])
+        )
+
+    def _how(self, asked: str) -> str:
+        how = pick_pvalue(asked, self.pvalues, "The paired test")
+        count, _, p = self._cells.offsets.shape
+        default = "f" if many_blocks(count, self._contrasts.shape[1] * p) else "permutation"
+        return default if how == "auto" else how
+
+    def _scores(self, offsets: FloatArray) -> FloatArray:
+        scores = np.moveaxis(np.tensordot(offsets, self._contrasts, (-2, 0)), -1, -2)
+        return scores.reshape(*offsets.shape[:-2], -1)
+
+    def _run(self, how: str, settings: Settings) -> Outcome:
+        offsets, (blocks, codes) = self._cells.offsets, np.nonzero(self._cells.present)
+        offsets = offsets * (np.abs(offsets).max() > TINY)
+        scores = self._scores(offsets)
+        outcome = hotelling(float(uncentred(scores)), *scores.shape)
+
+        def permuted(labels: FloatArray) -> FloatArray:
+            batch = np.zeros((len(labels), *offsets.shape))
+            batch[np.arange(len(labels))[:, None], blocks, labels] = offsets[blocks, codes]
+            return uncentred(self._scores(batch))
+
+        def reflected(flips: FloatArray) -> FloatArray:
+            return uncentred(scores * (1.0 - 2 * flips)[..., None])
+
+        if how == "f":
+            return outcome
+        draws, function = Relabel(codes, blocks), permuted
+        if how == "reflection":
+            draws, function = Flip(len(scores)), reflected  # type: ignore[assignment]
+            outcome.scheme = "reflections of whole blocks"
+        outcome.resampled = resample(
+            draws, function, outcome.statistic, settings, width=2 * offsets.size
+        )
+        return outcome
+
+    def _remark(self, outcome: Outcome, how: str) -> None:
+        cells, coordinates = self._cells, self._sample.coordinates
+        outcome.notes += cells.notes
+        outcome.details["n_blocks"] = len(cells.offsets)
+        shifts = cells.offsets.sum(axis=0) / cells.present.sum(axis=0).clip(1)[:, None]
+        largest = max(norm(shifts - each).max() for each in shifts)
+        size = angle_text(coordinates.angle(largest), coordinates)
+        outcome.facts = (
+            ("Largest shift", f"{size} between conditions, within {len(cells.offsets):,} blocks."),
+        )
+
+    def _fit(self, settings: Settings) -> SingleResult:
+        result, unused = super()._fit(settings), self._cells.unused
+        return replace(result, nobs=result.nobs - unused, n_dropped=result.n_dropped + unused)

@@ -1,0 +1,213 @@
+"""Each row's offset from its own block's mean, in one tangent space."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dirframe import limits
+from dirframe.distributions.tails import f_tail
+from dirframe.errors import DirframeError, plural
+from dirframe.geometry.circle import from_angle, to_angle, wrap
+from dirframe.geometry.sphere import (
+    align,
+    angle_between,
+    carry,
+    exp_map,
+    largest_angle,
+    log_map,
+    tangent_basis,
+)
+from dirframe.geometry.unwrap import additive_fit, steep_trend
+from dirframe.sample.moments import RowMoments
+from dirframe.sample.rows import Rows
+from dirframe.sample.sample import Sample
+from dirframe.typing import FloatArray
+
+_WIDE_ANGLE = np.radians(60)
+
+
+@dataclass(frozen=True)
+class Offsets:
+    """`offsets` (N, p) are in a tangent basis at `centre`, carried from the blocks' `means`."""
+
+    offsets: FloatArray
+    means: FloatArray
+    centre: FloatArray
+    notes: list[str]
+
+
+def row_offsets(
+    rows: Rows,
+    blocks: FloatArray,
+    cells: FloatArray | None = None,
+    slopes: FloatArray | None = None,
+) -> Offsets:
+    """`rows` are grouped by the conditions that vary within blocks.
+
+    A model may also give finer `cells` in which the conditions act differently, and the columns
+    of its `slopes`.
+    """
+    by_block = RowMoments(Rows(rows.x, blocks, int(blocks.max()) + 1, rows.axial, rows.counts))
+    means, centre = by_block.mean, by_block.pooled()[0]
+    if rows.q == 2:
+        orders = [rows.codes] if cells is None else [rows.codes, cells]
+        return Offsets(*_on_circle(rows, blocks, means, orders, slopes), centre, [])
+    conditions = RowMoments(rows)
+    spread = np.sqrt(
+        np.average(
+            angle_between(rows.x, conditions.mean[rows.codes], rows.axial) ** 2, weights=rows.counts
+        )
+    )
+    if largest_angle(conditions.mean, rows.axial)[2] > max(
+        np.pi / (4 if rows.axial else 2), 2.5 * spread
+    ):
+        return _about_conditions(rows, blocks, conditions.mean)
+    means = align(means, centre) if rows.axial else means
+    offsets = _carried(rows, means[blocks], centre)
+    apart, notes = angle_between(means, centre), []
+    if np.mean(apart > _WIDE_ANGLE) > 0.1 or not by_block.has_mean.all():
+        notes.append(
+            f"The blocks lie far apart (up to {np.degrees(apart.max()):.0f}° from their mean), so "
+            'a shift "the same way" in each is ill defined, and the test may miss one.'
+        )
+    return Offsets(offsets, means, centre, notes)
+
+
+def _carried(rows: Rows, origins: FloatArray, centre: FloatArray) -> FloatArray:
+    x = align(rows.x, origins) if rows.axial else rows.x
+    return carry(log_map(origins, x), origins, centre) @ tangent_basis(centre)
+
+
+def _about_conditions(rows: Rows, blocks: FloatArray, means: FloatArray) -> Offsets:
+    """For conditions so far apart that a block's own mean jumps from one side to another."""
+    means = align(means, means[0]) if rows.axial else means
+    centre = RowMoments(Rows.of_sizes(means, np.ones(len(means)))).pooled()[0]
+    basis = tangent_basis(centre)
+    places = (log_map(centre, means) @ basis)[rows.codes] + _carried(
+        rows, means[rows.codes], centre
+    )
+    middle = _block_means(places, blocks)
+    return Offsets(places - middle[blocks], exp_map(centre, middle @ basis.T), centre, [])
+
+
+def _block_means(values: FloatArray, blocks: FloatArray) -> FloatArray:
+    return (
+        np.column_stack([np.bincount(blocks, each) for each in values.T])
+        / np.bincount(blocks)[:, None]
+    )
+
+
+def _on_circle(
+    rows: Rows,
+    blocks: FloatArray,
+    means: FloatArray,
+    orders: list[FloatArray],
+    slopes: FloatArray | None,
+) -> tuple[FloatArray, FloatArray]:
+    """Near a half turn "the short way" differs from block to block; a clear fit says which way."""
+    fold = 2 if rows.axial else 1
+    angles, middle = fold * to_angle(rows.x), fold * to_angle(means)
+    offsets = wrap(angles - middle[blocks])
+    if np.abs(offsets).max() > _WIDE_ANGLE:
+        trend = 0 * angles if slopes is None else steep_trend(angles, slopes, blocks)
+        fitted = trend.copy()
+        for codes in orders:
+            fitted += additive_fit(angles - fitted, np.ones(len(angles)), [blocks, codes])
+        residuals = wrap(angles - fitted)
+        if (
+            trend.any()
+            or _fits_clearly(offsets, residuals, blocks, orders[-1])
+            or any(_turns_far(angles, blocks, codes) for codes in orders)
+        ):
+            middle = _block_means((fitted + residuals)[:, None], blocks)[:, 0]
+            offsets = fitted + residuals - middle[blocks]
+    return offsets[:, None] / fold, from_angle(middle / fold)
+
+
+def _fits_clearly(
+    before: FloatArray, after: FloatArray, blocks: FloatArray, codes: FloatArray
+) -> bool:
+    """Whether the effects leave tight residuals, and are plain by the classical F."""
+    df = max(codes.max(), 1), len(before) - blocks.max() - 1 - codes.max()
+    total, within = ((1 - np.cos(each)).sum() for each in (before, after))
+    ratio = (total - within) / df[0] / max(within / max(df[1], 1), 1e-300)
+    return bool(df[1] > 0 and within / df[1] < 0.2 and f_tail(ratio, *df) < 0.001)
+
+
+def _cell_sums(values: FloatArray, blocks: FloatArray, codes: FloatArray) -> FloatArray:
+    sums = np.zeros((blocks.max() + 1, codes.max() + 1, *values.shape[1:]), dtype=values.dtype)
+    np.add.at(sums, (blocks, codes), values)
+    return sums
+
+
+def _turns_far(angles: FloatArray, blocks: FloatArray, codes: FloatArray) -> bool:
+    """Whether two conditions are clearly over a quarter turn apart, which no null would give."""
+    if codes.max() > 50:
+        return False
+    cells = _cell_sums(np.exp(1j * angles), blocks, codes)
+    for j in range(1, cells.shape[1]):
+        cosines = (cells[:, :j] * cells[:, j : j + 1].conj()).real
+        n = (cosines != 0).sum(axis=0)
+        z = cosines.sum(axis=0) / np.sqrt((cosines**2).sum(axis=0).clip(1e-12))
+        if np.any((n >= 5) & (z < -np.minimum(3, 0.95 * np.sqrt(n)))):
+            return True
+    return False
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Mean offsets (blocks, conditions, p), centred in each block; zero where not `present`."""
+
+    offsets: FloatArray
+    present: FloatArray
+    notes: list[str]
+    unused: int
+
+
+def block_offsets(sample: Sample) -> Cells:
+    """The blocks that hold two conditions or more."""
+    rows, blocks = sample.rows("A paired test"), sample.blocks
+    assert blocks is not None
+    limits.check(
+        len(blocks.levels) * rows.k * rows.q,
+        limits.MATRIX_ENTRIES // 10,
+        "blocks times conditions times dimensions",
+        "Check that the block after | is the subject.",
+    )
+    counts = np.ones(len(rows.x)) if rows.counts is None else rows.counts
+    sizes = _cell_sums(counts, blocks.codes, rows.codes)
+    held = (sizes > 0).sum(axis=1)
+    if (held > 1).sum() < 2:
+        raise DirframeError(
+            f"Fewer than two levels of {blocks.name} hold two of the conditions, so there is "
+            "nothing to compare within blocks. Check the block after |."
+        )
+    used = (held > 1)[blocks.codes]
+    kept, codes = rows.take(used), blocks.take(used).codes
+    found, sizes = row_offsets(kept, codes), sizes[held > 1]
+    sums = np.zeros((*sizes.shape, rows.q - 1))
+    np.add.at(sums, (codes, kept.codes), found.offsets * counts[used, None])
+    present, means = sizes > 0, sums / sizes.clip(1)[..., None]
+    means -= present[..., None] * (means.sum(axis=1) / present.sum(axis=1)[:, None])[:, None]
+    notes, unused = found.notes, int(counts[~used].sum())
+    if unused:
+        lone = plural((held == 1).sum(), "level")
+        notes.append(
+            f"Dropped {plural(unused, 'row')} in {lone} of {blocks.name} with one condition only."
+        )
+    if not present.all():
+        partial = plural((~present.all(axis=1)).sum(), "incomplete block")
+        notes.append(f"Used {partial}, each for the conditions that it has.")
+    rare = present.sum(axis=0) < min(6, len(present))
+    if rare.any():
+        notes.append(
+            f"{sample.named(rare)} occurs in under 6 blocks, so the test has little power for it, "
+            "however large its shift."
+        )
+    if sizes.max() > 1:
+        notes.append(
+            f"Rows of one {blocks.name} and condition were averaged: the block is the unit."
+        )
+    return Cells(means, present, notes, unused)

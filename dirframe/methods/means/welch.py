@@ -1,0 +1,232 @@
+"""Welch's ANOVA on the group means in the tangent space, for directions and axes."""
+
+from __future__ import annotations
+
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from dirframe.distributions.tails import chi2_tail
+from dirframe.errors import DirframeError, choose
+from dirframe.estimates.precision import (
+    in_tangent_space,
+    isotropic_precision,
+    johansen_term,
+    offsets,
+    precision,
+)
+from dirframe.geometry.linalg import apply, dot, inverse, product
+from dirframe.geometry.sphere import tangent_basis
+from dirframe.methods.means.anova import RESAMPLED, AnovaTest
+from dirframe.methods.means.johansen import (
+    RECENTRE_BELOW_P,
+    RECENTRED_SCHEME,
+    f_from_minus_log_p,
+    johansen,
+    minus_log_p,
+)
+from dirframe.methods.outcome import Approximation, Outcome
+from dirframe.resampling.engine import Settings
+from dirframe.sample.moments import Moments
+from dirframe.sample.sample import Sample
+from dirframe.sample.schemes import Reflection, Scheme, moved
+from dirframe.typing import FloatArray
+
+COVARIANCES = ("auto", "full", "isotropic")
+# Bounds on `f_error`. In simulations F's level is within 1.5 points of 5% under the first, and
+# within 2 under the second.
+F_ERROR_TRUSTED, F_ERROR_WARNED = 0.1, 0.3
+_FEWEST = 8  # rows; fewer have too few reflections for a small p
+_COSTLY = 200_000  # numbers in the data
+_MANY_DIMENSIONS = 12  # above which full covariances are too slow to resample
+
+
+def choose_covariance(asked: str, sample: Sample) -> str:
+    """A full covariance where every group can estimate one well, else an isotropic one."""
+    moments = sample.moments
+    n, p = moments.n, moments.p
+    if asked == "isotropic" or p == 1:
+        return "full" if asked == "auto" else asked
+    if asked == "auto":
+        enough = (5 if moments.axial else 8) * p
+        # Each group's full covariance costs some power, so many groups need more rows.
+        costly = n.min() < enough * np.sqrt(moments.k / 2) or p > _MANY_DIMENSIONS
+        if n.min() < enough or (costly and not f_suffices(moments)):
+            return "isotropic"
+    lacking = n <= p
+    if not lacking.any():
+        lacking = np.isnan(precision(moments, tangent_basis(moments.mean))).any(axis=(-1, -2))
+    if lacking.any() and asked == "full":
+        raise DirframeError(
+            f"{sample.named(lacking)} has too few distinct rows for a full covariance, which needs "
+            f'{p + 1} that spread in every direction. Pass covariance="isotropic".'
+        )
+    return "isotropic" if lacking.any() else "full"
+
+
+def f_error(moments: Moments) -> FloatArray:
+    """A measure of how far the F approximation's level is from the nominal one."""
+    n, p = moments.n, moments.p
+    small = np.sqrt(moments.k * p) * (((p + 2) / n) ** 2).mean()
+    vague = p / isotropic_precision(moments)  # the variance of a mean, in square radians
+    return small + (4 if moments.axial else 1) * np.sqrt(moments.k) * vague.max(axis=-1)
+
+
+def f_suffices(moments: Moments) -> FloatArray:
+    """Whether pvalue="auto" takes F. It does so more readily where resampling takes minutes."""
+    return f_error(moments) <= (
+        F_ERROR_WARNED if moments.n.sum() * moments.q > _COSTLY else F_ERROR_TRUSTED
+    )
+
+
+def few_rows(sample: Sample) -> list[str]:
+    """A note on groups that are too small for their own spread."""
+    small = sample.moments.n < 5
+    if not small.any():
+        return []
+    return [
+        f"{sample.named(small)} has under 5 rows, too few to estimate its spread well, so treat p "
+        "as rough."
+    ]
+
+
+class Studentised(AnovaTest):
+    """An F test that weights each mean by its own precision, and reflects in small samples."""
+
+    symbol = "F"
+    pvalues: tuple[str, ...] = ("f", "chi2", *RESAMPLED)
+
+    def __init__(
+        self,
+        groups: Any,
+        *,
+        covariance: str = "auto",
+        axial: bool | None = None,
+        normalize: bool = True,
+    ) -> None:
+        super().__init__(groups, axial=axial, normalize=normalize)
+        self._asked = choose("covariance", covariance, COVARIANCES)
+
+    @cached_property
+    def _covariance(self) -> str:
+        return choose_covariance(self._asked, self._sample)
+
+    def _wald(self, moments: Moments) -> tuple[FloatArray, Approximation]:
+        """The Wald statistic, and its F."""
+        raise NotImplementedError
+
+    def _approximation(self, moments: Moments, how: str) -> Approximation:
+        wald, found = self._wald(moments)
+        if how == "chi2":
+            return Approximation(found.statistic, found.df, chi2_tail(wald, found.df[0]))
+        return found
+
+    def _pivot(self, moments: Moments) -> FloatArray:
+        return minus_log_p(self._wald(moments)[1])
+
+    def _entries(self) -> int:
+        moments = self._moments
+        return moments.k * moments.q * (moments.q if self._covariance == "full" else 1)
+
+    def _needs_resampling(self, moments: Moments) -> FloatArray:
+        # An isotropic covariance is wrong for oval groups, and only resampling allows for that.
+        wanted = (self._covariance == "isotropic" and moments.p > 1) | ~f_suffices(moments)
+        return wanted & (moments.n.sum() >= _FEWEST)
+
+    def _scheme(self, how: str, outcome: Outcome) -> Scheme:
+        if how != "reflection":
+            return super()._scheme(how, outcome)
+        moments, centre = self._moments, self._centre()
+        # Two rows turned onto the centre are each other's reflection, and leave no spread.
+        if outcome.pvalue < RECENTRE_BELOW_P and moments.n.min() > 2:
+            outcome.scheme = RECENTRED_SCHEME
+            return Reflection(moved(moments, centre), centre)
+        return Reflection(moments.rows, centre)
+
+    def _run(self, how: str, settings: Settings) -> Outcome:
+        outcome = super()._run(how, settings)
+        outcome.rescale = partial(f_from_minus_log_p, outcome.df)
+        return outcome
+
+    def _remark(self, outcome: Outcome, how: str) -> None:
+        super()._remark(outcome, how)
+        moments = self._moments
+        outcome.details["covariance"] = self._covariance
+        formula = how in ("f", "chi2") and moments.n.sum() >= _FEWEST
+        if formula and f_error(moments) > F_ERROR_WARNED:
+            outcome.notes.append(
+                "With groups this small or diffuse the approximation tends to reject too often. "
+                'Use pvalue="reflection".'
+            )
+        elif formula and self._covariance == "isotropic" and moments.p > 1:
+            outcome.notes.append(
+                'An isotropic covariance assumes round groups; pvalue="reflection" does not.'
+            )
+        outcome.notes += few_rows(self._sample)
+
+
+class WelchAnova(Studentised):
+    """Welch's ANOVA for mean directions or axes, in any dimension: ``method="welch"``.
+
+    Each mean is taken to the tangent space at the pooled mean and weighted by the inverse of its
+    own covariance, so nothing is assumed of the groups' concentrations or shapes. The F is
+    Johansen's (1980).
+
+    Parameters
+    ----------
+    groups : list or dict
+        An (n, q) array of vectors, or a direction column, for each group.
+    covariance : {"auto", "full", "isotropic"}
+        "isotropic" gives a group one variance for all directions, and serves where groups are
+        too small for a full matrix. "auto" chooses.
+    axial : bool, optional
+        Whether plain arrays hold axes.
+
+    Examples
+    --------
+    >>> import dirframe
+    >>> a, b = dirframe.bearing([350, 0, 5, 10, 20]), dirframe.bearing([10, 40, 50, 70, 95])
+    >>> round(dirframe.WelchAnova([a, b]).fit("f").statistic, 2)
+    9.31
+    """
+
+    method = "welch"
+    title = "Welch's ANOVA for mean {nouns}"
+    assumes = "independent rows; the groups may differ in spread and shape"
+
+    def _check(self) -> None:
+        pooled = (
+            "watson_axial" if self._moments.axial and self._moments.q > 2 else "watson_williams"
+        )
+        kappa = ', kappa="equal"' * (pooled == "watson_axial")
+        way_out = f', or pool the spreads with method="{pooled}"{kappa}, pvalue="permutation"'
+        self._need_rows(2, way_out)
+        self._need_mean()
+        self._need_spread(way_out)
+
+    def _centre(self) -> FloatArray:
+        """Weighted by precision: a diffuse group would pull a plain mean off the tight ones."""
+        moments = self._moments
+        df = moments.p * (moments.n - 1)
+        # In skewed groups a sample's spread goes with its mean, which biases a weighted mean; so
+        # the spreads are shrunk together, the more so the more groups there are.
+        log = np.log(moments.influence_trace / df)
+        shrunk = (log - np.average(log, weights=df)) * (moments.k - 1) / (df + moments.k - 1)
+        return moments.pooled(isotropic_precision(moments) * np.exp(shrunk) / moments.length)
+
+    def _wald(self, moments: Moments) -> tuple[FloatArray, Approximation]:
+        n, p, centre = moments.n, moments.p, moments.pooled()
+        if self._covariance == "isotropic" or p == 1:
+            way, angle = offsets(moments, centre)
+            position, weight = way * angle[..., None], isotropic_precision(moments)
+            share = weight / weight.sum(axis=-1, keepdims=True)
+            apart = position - (share[..., None] * position).sum(axis=-2, keepdims=True)
+            wald = (weight * dot(apart, apart)).sum(axis=-1)
+            a = ((1 - share) ** 2 / (n - 1)).sum(axis=-1)
+            return wald, johansen(wald, p * (moments.k - 1), a, p)
+        position, weight = in_tangent_space(moments, centre)
+        share = product(inverse(weight.sum(axis=-3, keepdims=True)), weight)
+        apart = position - apply(share, position).sum(axis=-2, keepdims=True)
+        wald = dot(apart, apply(weight, apart)).sum(axis=-1)
+        return wald, johansen(wald, p * (moments.k - 1), johansen_term(np.eye(p) - share, n))

@@ -1,0 +1,222 @@
+"""The fitted model that `lm` returns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from dirframe.columns.constructors import column
+from dirframe.errors import check_share, plural, quiet, warn
+from dirframe.formula.frames import Data
+from dirframe.formula.model_matrix import coded, new_rows
+from dirframe.geometry.circle import signed_angle
+from dirframe.geometry.linalg import norm
+from dirframe.geometry.sphere import angle_between
+from dirframe.methods.models.fitting import Fit
+from dirframe.methods.models.terms import test_terms
+from dirframe.resampling.engine import DEFAULT_RESAMPLES, Settings
+from dirframe.results import figures, sections
+from dirframe.results.multi import MultiResult
+from dirframe.results.report import Report, Table, figure, label, p_value, percent
+from dirframe.results.reportable import Reportable
+from dirframe.typing import FloatArray
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ModelResult(Reportable):
+    """A fitted model of the mean direction or axis, Exp_θ(B'x).
+
+    Attributes
+    ----------
+    confidence_level : float
+    nobs, n_dropped : int
+    notes : tuple of str
+    rsquared : float
+        The share of the dispersion that the model explains.
+
+    Examples
+    --------
+    >>> import dirframe
+    >>> model = dirframe.lm("direction ~ C(set)", dirframe.datasets.load("desert_ants"))
+    >>> round(float(model.params["Intercept"]), 1)
+    2.3
+    """
+
+    confidence_level: float
+    nobs: int
+    n_dropped: int
+    notes: tuple[str, ...]
+    rsquared: float
+    _data: Data
+    _fit: Fit
+    _coefficients: FloatArray  # (columns, p) in the chart; 0 for an aliased column
+    _estimates: pd.DataFrame  # a row for each column and component
+    _estimable: FloatArray | None
+
+    @cached_property
+    def _on_circle(self) -> bool:
+        return self._data.coordinates.q == 2
+
+    def _shaped(self, name: str) -> Any:
+        values = self._estimates[name]
+        if self._on_circle:
+            return values.droplevel(1).rename(None)
+        columns, components = (values.index.unique(level) for level in (0, 1))
+        return pd.DataFrame(values.to_numpy().reshape(len(columns), -1), columns, components)
+
+    @property
+    def params(self) -> Any:
+        """The coefficients as angles in the user's unit.
+
+        On the circle a Series, whose intercept is an angle of the data. Elsewhere a frame of
+        shifts from `centre` along great circles, with a column for each coordinate.
+        """
+        return self._shaped("estimate")
+
+    @property
+    def bse(self) -> Any:
+        """The coefficients' HC2 standard errors, in the shape of `params`."""
+        return self._shaped("error")
+
+    @property
+    def centre(self) -> Any:
+        """θ, the unweighted mean of the cell means."""
+        coordinates = self._data.coordinates
+        return column(coordinates.canonical(self._fit.chart.centre)[None], coordinates, [0])[0]
+
+    @quiet
+    def conf_int(self, alpha: float | None = None) -> pd.DataFrame:
+        """Limits for the coefficients, at level 1 - `alpha` or else the model's own.
+
+        Examples
+        --------
+        >>> import dirframe
+        >>> model = dirframe.lm("direction ~ C(set)", dirframe.datasets.load("desert_ants"))
+        >>> list(model.conf_int())
+        ['lower', 'upper']
+        """
+        tail = 1 - self.confidence_level if alpha is None else check_share("alpha", alpha, 0.05)
+        found = self._estimates
+        reach = found.error * special.stdtrit(found.df, 1 - tail / 2)
+        limits = pd.DataFrame({"lower": found.estimate - reach, "upper": found.estimate + reach})
+        return limits.droplevel(1) if self._on_circle else limits
+
+    def _directions(self, rows: FloatArray, present: FloatArray, index: pd.Index) -> pd.Series:
+        coordinates = self._data.coordinates
+        x = np.full((len(index), coordinates.q), np.nan)
+        x[present] = coordinates.canonical(self._fit.chart.exp(rows @ self._coefficients))
+        return column(x, coordinates, index)
+
+    @property
+    def fittedvalues(self) -> pd.Series:
+        """The fitted mean of each row used, as a direction column."""
+        data = self._data
+        rows = coded(data.variables, data.terms, len(data.x), data.formula.intercept)[0]
+        return self._directions(rows, np.ones(len(rows), dtype=bool), data.index)
+
+    @property
+    def resid(self) -> pd.Series:
+        """The angle from each row's fitted mean to the row; signed on the circle."""
+        data, between = self._data, signed_angle if self._on_circle else angle_between
+        angles = between(self.fittedvalues.array.vectors, data.x, data.coordinates.axial)
+        return pd.Series(data.coordinates.angle(angles), index=data.index, name="residual")
+
+    @quiet
+    def predict(self, data: Any = None) -> pd.Series:
+        """The fitted mean for each row of a frame, as a direction column.
+
+        Examples
+        --------
+        >>> import dirframe, pandas as pd
+        >>> model = dirframe.lm("direction ~ C(set)", dirframe.datasets.load("desert_ants"))
+        >>> round(model.predict(pd.DataFrame({"set": [3]}))[0].angle, 1)
+        11.4
+        """
+        if data is None:
+            return self.fittedvalues
+        frame = pd.DataFrame(data)
+        rows, present = new_rows(self._data, frame)
+        if self._estimable is not None:
+            known = norm(rows - rows @ self._estimable @ self._estimable.T) < 1e-7 * norm(rows)
+            if not known.all():
+                warn(
+                    f"The prediction is missing for {plural((~known).sum(), 'row')} in empty cells."
+                )
+            present[np.flatnonzero(present)[~known]], rows = False, rows[known]
+        return self._directions(rows, present, frame.index)
+
+    def anova(
+        self,
+        *,
+        typ: int = 2,
+        method: str = "welch",
+        pvalue: str = "auto",
+        covariance: str = "auto",
+        n_resamples: int = DEFAULT_RESAMPLES,
+        rng: Any = 0,
+    ) -> MultiResult:
+        """A test of each term. The keywords are those of `dirframe.anova`.
+
+        Examples
+        --------
+        >>> import dirframe
+        >>> model = dirframe.datasets.load("vectorcardiogram").directional.lm("sex + system")
+        >>> list(model.anova(pvalue="f"))
+        ['sex', 'system']
+        """
+        settings = Settings(pvalue, n_resamples, rng, self.confidence_level)
+        return test_terms(self._data, settings, method, typ=typ, covariance=covariance)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """The table of `anova`: one row a term."""
+        return self.anova().table
+
+    def plot(self, *, ax: Any = None, **options: Any) -> Any:
+        """Draw the cells with their means and cones; the options are those of `dirframe.plot`.
+
+        Examples
+        --------
+        >>> import dirframe
+        >>> ax = dirframe.lm("direction ~ C(set)", dirframe.datasets.load("desert_ants")).plot()
+        """
+        return figures.samples({(): self._data.cell_sample()}, self.confidence_level, ax, options)
+
+    def _report(self) -> Report:
+        data, limits = self._data, self.conf_int().to_numpy()
+        coordinates, rows = data.coordinates, []
+        for ((name, part), found), (low, high) in zip(
+            self._estimates.iterrows(), limits, strict=True
+        ):
+            p = 2 * special.stdtr(found.df, -abs(found.estimate / found.error))
+            figures_ = [figure(each) for each in (found.estimate, found.error, low, high)]
+            stubs = [label(name)] if self._on_circle else [label(name), part]
+            rows.append([*stubs, *figures_, "" if found.absolute else p_value(p)])
+        level = percent(self.confidence_level)
+        header = [
+            *["", "toward"][: 2 - self._on_circle],
+            "estimate",
+            "std err",
+            f"{level} low",
+            "high",
+            "p",
+        ]
+        caption = (
+            f"Coefficients ({coordinates.unit.strip()}), with robust errors. For tests of whole "
+            "terms call .anova()."
+        )
+        right = " + ".join(":".join(term) for term in data.terms) or "1"
+        facts = [("Terms", right), ("Explained", f"{100 * self.rsquared:.1f}% of the dispersion.")]
+        if not self._on_circle:
+            centre = coordinates.text(self._fit.chart.centre, 1)
+            facts.append(
+                ("Centre", f"{centre}; the coefficients are shifts from it along great circles.")
+            )
+        facts.append(sections.data_fact(data.cell_sample(), self.nobs, self.n_dropped))
+        table = Table(caption, header, rows, 2 - self._on_circle)
+        return Report(f"Linear model of the mean {coordinates.noun}", facts, [table], self.notes)

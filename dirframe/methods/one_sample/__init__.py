@@ -1,0 +1,1 @@
+"""Is one group uniform, symmetric, or centred on a given direction?"""

@@ -1,0 +1,243 @@
+"""Beran and Fisher's (1998) bootstrap confidence sets for the rotations between means.
+
+The rotation from a to b is the unit vector r = (a·b, a ∧ b), and its confidence set is a cone
+about the estimate. The root of a resample is the angle between its r and the sample's. Sets are
+made simultaneous and balanced by ranks: a resample's least rank over the pairs sets one level.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from dirframe import limits
+from dirframe.errors import check_flag, quiet
+from dirframe.estimates.group_table import whole_space
+from dirframe.geometry.circle import signed_angle
+from dirframe.geometry.linalg import dot, outer
+from dirframe.geometry.sphere import align, angle_between, heading, turn
+from dirframe.methods.base import Test
+from dirframe.methods.cautions import vague_means
+from dirframe.methods.outcome import Outcome, to_result
+from dirframe.methods.pairs.each_pair import PAIR, all_pairs, pair_columns, pair_facts
+from dirframe.resampling.engine import KEPT, Resampled, Settings, batches, check_work
+from dirframe.resampling.progress import progress
+from dirframe.results.multi import MultiResult
+from dirframe.results.report import percent
+from dirframe.results.rotation import RotationResult
+from dirframe.sample.moments import Moments, RowMoments
+from dirframe.sample.rows import Rows
+from dirframe.sample.sample import Sample
+from dirframe.sample.schemes import Bootstrap
+from dirframe.typing import FloatArray
+
+# Resamples at the two levels of the double bootstrap. An inner family-wise p is at least about
+# pairs / resamples, so the inner level grows with the pairs, as far as n_resamples.
+_OUTER, _INNER, _INNER_A_PAIR = 999, 499, 150
+
+
+def rotation_apart(
+    a: FloatArray, b: FloatArray, c: FloatArray, d: FloatArray, axial: bool
+) -> FloatArray:
+    """The angle between the rotations a to b and c to d, with no wedge product formed."""
+    # With e = c - a and f = d - b, c ∧ d - a ∧ b = e ∧ d + a ∧ f; small terms keep their digits.
+    e, f = c - a, d - b
+    scalar = dot(e, d) + dot(a, f)
+    wedge = dot(e, e) - dot(e, d) ** 2 + dot(f, f) - dot(a, f) ** 2
+    wedge += 2 * (dot(e, a) * dot(d, f) - dot(e, f) * dot(d, a))
+    angle = 2 * np.arcsin((np.sqrt((scalar**2 + wedge).clip(0)) / 2).clip(0, 1))
+    return np.minimum(angle, np.pi - angle) if axial else angle
+
+
+def resampled_means(moments: Moments, settings: Settings) -> FloatArray:
+    """Bootstrap means, shape (resamples, k, q); axes point the way of the sample's."""
+    rows, means = moments.rows, moments.mean
+    limits.check(
+        settings.n_resamples * means.size,
+        limits.MATRIX_ENTRIES // 10,
+        "bootstrap means to hold (resamples times groups times dimensions)",
+        "Lower n_resamples.",
+    )
+    scheme = Bootstrap(rows, means)
+    width = len(rows.x) * (rows.q if scheme.gathers else 1) + means.size * (
+        rows.q if rows.axial else 1
+    )
+    drawn = np.concatenate(
+        [scheme.moments(b).mean for b in batches(scheme.draws, settings, width=width)]
+    )
+    return align(drawn, means) if rows.axial else drawn
+
+
+def _quantile(roots: FloatArray, tail: float) -> FloatArray:
+    """The m-th largest along the first axis, m/(B + 1) being `tail`; infinite if B is too small."""
+    m = int(tail * (len(roots) + 1) + 1e-9)
+    return np.sort(roots, axis=0)[-m] if m else np.full(roots.shape[1:], np.inf)
+
+
+@quiet
+def bootstrap_cones(sample: Sample, settings: Settings) -> FloatArray:
+    """Each group's one-sample confidence cone, in radians."""
+    sample.rows('cone="bootstrap"')
+    moments = sample.moments
+    roots = angle_between(resampled_means(moments, settings), moments.mean)
+    cones = _quantile(roots, 1 - settings.confidence_level)
+    return np.fmin(
+        np.where(moments.has_mean & (moments.n > 1), cones, np.inf), whole_space(moments.axial)
+    )
+
+
+def _roots(
+    means: FloatArray, drawn: FloatArray, pairs: Sequence[tuple[int, int]], axial: bool
+) -> FloatArray:
+    """Shape (resamples, pairs)."""
+    parts = [rotation_apart(means[i], means[j], drawn[:, i], drawn[:, j], axial) for i, j in pairs]
+    return np.stack(parts, axis=1)
+
+
+def _at_least(ordered: FloatArray, values: FloatArray) -> FloatArray:
+    """How many of each pair's sorted roots are at least each value."""
+    columns = zip(ordered.T, np.moveaxis(values * (1 - 1e-9) - 1e-13, -1, 0), strict=True)
+    return np.stack([len(own) - np.searchsorted(own, value) for own, value in columns], axis=-1)
+
+
+class _Levels:
+    """Turns a root into a family-wise p-value."""
+
+    def __init__(self, roots: FloatArray) -> None:
+        self.ordered, self.size = np.sort(roots, axis=0), len(roots)
+        self.least = np.sort(_at_least(self.ordered, roots).min(axis=1))
+
+    def of_counts(self, counts: FloatArray) -> FloatArray:
+        """A root joins its own pair's resamples, which gives it rank counts + 1."""
+        single = self.ordered.shape[1] == 1
+        as_extreme = counts if single else np.searchsorted(self.least, counts + 1, side="right")
+        return (1 + as_extreme) / (self.size + 1)
+
+    def pvalues(self, roots: FloatArray) -> FloatArray:
+        return self.of_counts(_at_least(self.ordered, roots))
+
+
+def _calibration(
+    moments: Moments, pairs: Sequence[tuple[int, int]], settings: Settings
+) -> FloatArray:
+    """The least family-wise p-value of the true rotations, in samples drawn from this one."""
+    rows, count = moments.rows, min(settings.n_resamples, _OUTER)
+    size = max(_INNER, min(_INNER_A_PAIR * len(pairs), settings.n_resamples))
+    check_work(count * size * (len(rows.x) + 10 * len(pairs)))
+    scheme, least = Bootstrap(rows, moments.mean), []
+    inner = Settings(n_resamples=size, rng=settings.generator)
+    with progress(count, "double bootstrap") as advance:
+        for _ in range(count):
+            drawn = scheme.draws.random(1, settings.generator)[0]
+            again = RowMoments(Rows.of_sizes(rows.x[drawn], rows.n, rows.axial))
+            levels = _Levels(_roots(again.mean, resampled_means(again, inner), pairs, rows.axial))
+            truth = align(moments.mean, again.mean) if rows.axial else moments.mean
+            least.append(levels.pvalues(_roots(again.mean, truth[None], pairs, rows.axial)).min())
+            advance(1)
+    return np.sort(least)
+
+
+class _Rotation(Test):
+    """The preconditions and the words."""
+
+    method = "rotation"
+    title = "Rotation between mean {nouns} (Beran and Fisher)"
+    symbol = "angle"
+    assumes = "independent rows in large groups, of any spread and shape"
+    null = "The two groups have the same mean {noun}."
+    finding = "the mean {nouns} differ"
+    pvalues = ("bootstrap",)
+
+    def _check(self) -> None:
+        self._sample.rows('method="rotation"')
+        self._need_rows(2)
+        self._need_mean()
+        self._need_spread()
+
+
+def _geometry(sample: Sample, radius: float) -> dict[str, Any]:
+    """The rotation between a pair's means, and the interval for its angle."""
+    coordinates, (a, b) = sample.coordinates, sample.moments.mean
+    a, whole = coordinates.canonical(a), whole_space(coordinates.axial)
+    b = align(b, a) if coordinates.axial else b
+    way, angle = heading(a, b)
+    low, high = max(angle - radius, 0), min(angle + radius, whole)
+    matrix = turn(np.eye(len(a)), a, way, angle).T
+    if len(a) == 2:
+        angle = signed_angle(a, b, coordinates.axial)
+        low, high, axis = angle - radius, angle + radius, None
+    else:
+        axis = np.cross(a, way) if len(a) == 3 else outer(a, way) - outer(way, a)
+    angles = {"angle": angle, "angle_low": low, "angle_high": high, "radius": radius}
+    details = {name: float(coordinates.angle(value)) for name, value in angles.items()}
+    return details | {"axis": axis, "matrix": matrix}
+
+
+@quiet
+def rotations(sample: Sample, settings: Settings, *, double: bool = False) -> MultiResult:
+    """Simultaneous sets for all pairs."""
+    pairs, moments = all_pairs(sample), sample.moments
+    test = _Rotation(sample)
+    test._how(settings.pvalue)
+    size = settings.n_resamples
+    limits.check(
+        size * len(pairs),
+        limits.MATRIX_ENTRIES // 10,
+        "resamples times pairs",
+        "Lower n_resamples.",
+    )
+    roots = _roots(moments.mean, resampled_means(moments, settings), pairs, moments.axial)
+    levels, tail = _Levels(roots), 1 - settings.confidence_level
+    by_count = levels.of_counts(np.arange(size + 1))
+    if check_flag("double", double):
+        calibration = _calibration(moments, pairs, settings)
+        # The inner p-values are coarser, so compare on their own grid.
+        coarse = np.maximum(by_count, calibration.min()) * (1 + 1e-9)
+        by_count = (1 + np.searchsorted(calibration, coarse, side="right")) / (len(calibration) + 1)
+    beyond = int((by_count[:size] <= tail + 1e-12).sum())
+    radii = levels.ordered[-beyond] if beyond else np.full(len(pairs), whole_space(moments.axial))
+    notes = _notes(sample, double, beyond)
+    if double and settings.n_resamples < _INNER_A_PAIR * len(pairs) > 2 * _INNER:
+        notes.append(
+            "With so many pairs the double bootstrap corrects too little. Raise n_resamples."
+        )
+    first, second = np.transpose(pairs)
+    observed = angle_between(moments.mean[first], moments.mean[second], moments.axial)
+    counts, results = _at_least(levels.ordered, observed), {}
+    for i, numbers in enumerate(pairs):
+        pair = sample.select(numbers)
+        values = sample.coordinates.angle(roots[: KEPT // len(pairs) + 1, i])
+        outcome = Outcome(
+            float(sample.coordinates.angle(observed[i])),
+            resampled=Resampled(float(by_count[counts[i]]), size, False, values),
+            details=_geometry(pair, float(radii[i]))
+            | {"pvalue_unadjusted": (1 + counts[i]) / (size + 1)},
+            notes=notes,
+            scheme=f"{'double ' * double}bootstrap resamples within groups",
+        )
+        results[tuple(pair.labels)] = RotationResult.of(
+            to_result(test, pair, outcome, "bootstrap", settings)
+        )
+    columns = pair_columns(results)
+    for name in ("radius", "pvalue_unadjusted"):
+        columns[name] = [each.details[name] for each in results.values()]
+    intervals = f"simultaneous {percent(settings.confidence_level)} limits, from the bootstrap"
+    title = next(iter(results.values()))._words.title
+    facts = pair_facts(sample, intervals)
+    return MultiResult(
+        results, PAIR, title, {(): sample}, facts, columns, sample.notes, sample.n_dropped
+    )
+
+
+def _notes(sample: Sample, double: bool, beyond: int) -> list[str]:
+    notes = vague_means(sample, sample.moments)
+    if sample.moments.n.min() < 30 and not double:
+        notes.append(
+            "With groups of under 30 rows these sets are too narrow and p too small (10% or more "
+            "family-wise error for 5% at 8 rows). Use double=True."
+        )
+    if not beyond:
+        notes.append("The resamples cannot bound the rotations at this level. Raise n_resamples.")
+    return notes

@@ -1,0 +1,61 @@
+"""The angle between two means, with its confidence interval."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from dirframe.distributions.tails import f_quantile, hotelling_quantile
+from dirframe.estimates.group_table import whole_space
+from dirframe.estimates.precision import covariance, isotropic_precision
+from dirframe.geometry.ellipse import reach
+from dirframe.geometry.linalg import norm, sandwich
+from dirframe.geometry.sphere import align, carried_basis, heading, tangent_basis
+from dirframe.methods.means.unit_offsets import block_offsets
+from dirframe.sample.sample import Sample
+from dirframe.typing import FloatArray
+
+Interval = tuple[float, float, float]
+
+
+def _interval(offset: FloatArray, shape: FloatArray, axial: bool) -> Interval:
+    """The angle, and its range over a confidence ellipse (a ball if `shape` is a number)."""
+    whole = whole_space(axial)
+    if len(offset) == 1:
+        angle, radius = float(offset[0]), float(np.fmin(np.sqrt(np.ravel(shape)[0]), whole))
+        return angle, angle - radius, angle + radius
+    angle = float(norm(offset))
+    if not np.all(np.isfinite(shape)):
+        return angle, 0.0, whole
+    low, high = (
+        reach(offset, shape) if np.ndim(shape) else angle + np.sqrt(shape) * np.array([-1, 1])
+    )
+    return angle, max(float(low), 0.0), min(float(high), whole)
+
+
+def between_groups(pair: Sample, tail: float) -> Interval:
+    """From each mean's own covariance, with Satterthwaite's degrees of freedom."""
+    moments = pair.moments
+    (first, second), n, p = moments.mean, moments.n, moments.p
+    way, angle = heading(first, align(second, first) if moments.axial else second)
+    basis, variances = tangent_basis(first), 1 / isotropic_precision(moments)
+    df = np.nan_to_num(variances.sum() ** 2 / (variances**2 / (n - 1)).sum(), nan=n.min() - 1)
+    if n.min() < 5 * p:
+        shape = variances.sum() * p * f_quantile(tail, p, p * df)
+    else:
+        bases = np.stack([basis, carried_basis(basis, first, way, angle)])
+        shape = sandwich(bases, covariance(moments)).sum(axis=0) * hotelling_quantile(tail, p, df)
+    return _interval(angle * way @ basis, shape, moments.axial)
+
+
+def within_blocks(pair: Sample, tail: float) -> Interval:
+    """From the mean of the differences within the blocks that hold both conditions."""
+    found = block_offsets(pair)
+    both = found.present.all(axis=1)
+    differences = found.offsets[both, 1] - found.offsets[both, 0]
+    n, p = differences.shape
+    centred = differences - differences.mean(axis=0)
+    if n < 5 * p:
+        shape = (centred**2).sum() / (n * (n - 1)) * f_quantile(tail, p, p * (n - 1))
+    else:
+        shape = centred.T @ centred / (n * (n - 1)) * hotelling_quantile(tail, p, n - 1)
+    return _interval(differences.mean(axis=0), shape, pair.coordinates.axial)

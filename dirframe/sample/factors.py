@@ -1,0 +1,119 @@
+"""The predictors of a sample: factors as integer codes, covariates as floats."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dirframe.errors import listing, show
+from dirframe.typing import FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class Factor:
+    """`levels[codes[i]]` is row i's label; a missing one has code -1."""
+
+    names: tuple[str, ...]
+    codes: FloatArray
+    levels: Sequence[Any]
+    contrast: Any = None
+
+    @classmethod
+    def constant(cls, size: int) -> Factor:
+        """All rows in one group."""
+        return cls((), np.zeros(size, dtype=np.int8), ["all"])
+
+    @property
+    def name(self) -> str:
+        return ":".join(self.names)
+
+    @property
+    def missing(self) -> FloatArray:
+        return self.codes < 0
+
+    def take(self, rows: Any) -> Factor:
+        """Some rows, none of them missing, without the levels that they do not use."""
+        codes, used = self.codes[rows], np.zeros(len(self.levels), dtype=bool)
+        for part in (codes[:4096], codes):  # the first rows usually hold every level
+            used[part] = True
+            if used.all():
+                return replace(self, codes=codes.copy())
+        renumber = (np.cumsum(used) - 1).astype(codes.dtype)
+        levels = [self.levels[i] for i in np.flatnonzero(used).tolist()]
+        return replace(self, codes=renumber[codes], levels=levels)
+
+    def notes(self) -> list[str]:
+        """Labels that are probably one group spelt in two ways."""
+        spellings = defaultdict(list)
+        for level in self.levels:
+            spellings[
+                unicodedata.normalize("NFKC", str(level)).strip().rstrip(".,;").casefold()
+            ].append(level)
+        twins = [" and ".join(map(show, each)) for each in spellings.values() if len(each) > 1]
+        if not twins:
+            return []
+        return [
+            f"Labels of {self.name} that differ only in case, spaces or a stop are separate groups "
+            f"here: {listing(twins, 3, str)}. To merge them, apply .str.strip().str.lower() to the "
+            "column."
+        ]
+
+
+@dataclass(frozen=True, eq=False)
+class Covariate:
+    """`values` has a row for each row, and one column or more."""
+
+    name: str
+    values: FloatArray
+
+    @property
+    def missing(self) -> FloatArray:
+        return np.isnan(self.values).any(axis=1)
+
+    def take(self, rows: Any) -> Covariate:
+        return replace(self, values=self.values[rows].copy())
+
+    def notes(self) -> list[str]:
+        """Numbers that are probably codes for groups."""
+        distinct = np.unique(self.values)
+        if not 2 < len(distinct) <= min(12, len(self.values) / 3) or np.any(np.diff(distinct) != 1):
+            return []
+        return [
+            f"{self.name} is a covariate, with one slope. If its {len(distinct)} values are codes "
+            f"for groups, write C({self.name})."
+        ]
+
+
+Variable = Factor | Covariate
+
+
+def recode(codes: FloatArray, levels: Sequence[Any], wanted: Sequence[Any]) -> FloatArray:
+    """Codes into other levels; -1 where the label is not among them."""
+    place = {level: i for i, level in enumerate(wanted)}
+    table = [*(place.get(level, -1) for level in levels), -1]
+    return np.array(table, dtype=np.min_scalar_type(-len(wanted) - 1))[codes]
+
+
+def cross(factors: Sequence[Factor], size: int) -> Factor:
+    """One factor of the combinations that occur, labelled by tuples. No row may be missing."""
+    if len(factors) < 2:
+        return factors[0] if factors else Factor.constant(size)
+    codes, first = np.zeros(size, dtype=np.int64), np.zeros(0, dtype=int)
+    for factor in factors:
+        keys = codes * len(factor.levels) + factor.codes
+        _, first, codes = np.unique(keys, return_index=True, return_inverse=True)
+    labels = [[factor.levels[code] for code in factor.codes[first]] for factor in factors]
+    return Factor(tuple(each.name for each in factors), codes, list(zip(*labels, strict=True)))
+
+
+def label_index(labels: Sequence[Any], names: Sequence[Any]) -> pd.Index:
+    """The index of a table with a row for each label."""
+    if len(names) > 1:
+        return pd.MultiIndex.from_tuples(list(labels), names=list(names))
+    return pd.Index(list(labels), name=names[0] if names else None, tupleize_cols=False)

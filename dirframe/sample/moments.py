@@ -1,0 +1,204 @@
+"""The per-group summaries that the statistics are written in.
+
+For a row x of a group with mean m, write t = x.m and u = x - t m. Each summary has shape
+(..., k) or (..., k, q[, q]) and is computed when first asked for, so a statistic pays only for
+what it uses, and is the same code for observed data, resamples, simulations and tables of means.
+"""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from dirframe.geometry.linalg import apply, dot, norm, outer, top_eigenvector, trace
+from dirframe.geometry.sphere import TINY, tangent, unit
+from dirframe.geometry.sums import is_clear_axis, is_clear_direction
+from dirframe.sample.rows import Rows, Source
+from dirframe.typing import FloatArray
+
+
+class Moments:
+    """The interface, and what follows from it."""
+
+    n: FloatArray
+    q: int
+    axial: bool
+
+    @property
+    def k(self) -> int:
+        return len(self.n)
+
+    @property
+    def p(self) -> int:
+        """Dimension of the tangent space."""
+        return self.q - 1
+
+    @cached_property
+    def resultant(self) -> FloatArray:
+        """Sum of x."""
+        raise NotImplementedError
+
+    @cached_property
+    def orientation(self) -> FloatArray:
+        """Sum of xx'."""
+        raise NotImplementedError
+
+    @cached_property
+    def deficit(self) -> FloatArray:
+        """n - R, or n - w for axes, free of cancellation; exactly 0 for identical rows."""
+        raise NotImplementedError
+
+    @cached_property
+    def scatter(self) -> FloatArray:
+        """Sum of uu'."""
+        raise NotImplementedError
+
+    @cached_property
+    def influence(self) -> FloatArray:
+        """Sum of gg', where g = u, or t u for axes."""
+        raise NotImplementedError
+
+    @cached_property
+    def influence_trace(self) -> FloatArray:
+        """Sum of g.g, without any q x q matrix."""
+        raise NotImplementedError
+
+    @cached_property
+    def rows(self) -> Rows:
+        """The rows themselves, by group, for statistics that need more than sums."""
+        raise NotImplementedError
+
+    def squared_sines(self, about: FloatArray) -> FloatArray:
+        """Sum of 1 - (x.about)², for one direction `about` a group."""
+        raise NotImplementedError
+
+    @cached_property
+    def mean(self) -> FloatArray:
+        """Mean direction or axis; arbitrary where `has_mean` is false."""
+        return top_eigenvector(self.orientation) if self.axial else unit(self.resultant)
+
+    @cached_property
+    def length(self) -> FloatArray:
+        """Resultant length R, or for axes the largest eigenvalue w."""
+        if self.axial:
+            return dot(self.mean, apply(self.orientation, self.mean))
+        return norm(self.resultant)
+
+    @cached_property
+    def eigenvalues(self) -> FloatArray:
+        """Eigenvalues of the mean of xx', largest first."""
+        return np.linalg.eigvalsh(self.orientation)[..., ::-1].clip(0) / self.n[:, None]
+
+    @cached_property
+    def has_mean(self) -> FloatArray:
+        if self.axial:
+            return is_clear_axis(self.eigenvalues)
+        return is_clear_direction(self.length, self.n)
+
+    def pooled(self, weights: FloatArray = 1.0) -> FloatArray:
+        """The common mean, shape (..., 1, q); the strongest group's where the groups cancel."""
+        weights = weights * np.ones(self.k)
+        if self.axial:
+            total = (weights[..., None, None] * self.orientation).sum(axis=-3, keepdims=True)
+            return top_eigenvector(total)
+        total = (weights[..., None] * self.resultant).sum(axis=-2, keepdims=True)
+        pull = np.abs(weights) * self.length
+        lost = norm(total) <= 10 * TINY * pull.sum(axis=-1, keepdims=True)
+        if lost.any():
+            strongest = np.take_along_axis(self.mean, pull.argmax(-1)[..., None, None], axis=-2)
+            total = np.where(lost[..., None], strongest, total)
+        return unit(total)
+
+    def between(self, weights: FloatArray = 1.0) -> FloatArray:
+        """Weighted dispersion of the group means: ΣκR - |ΣκS|, or Σκw - λ for axes."""
+        centre = self.pooled(weights)
+        if self.axial:
+            away = tangent(centre, self.mean)
+            loss = self.length * dot(away, away) - dot(away, apply(self.orientation, away))
+        else:
+            loss = self.length * dot(self.mean - centre, self.mean - centre) / 2
+        return (weights * loss).sum(axis=-1).clip(0)
+
+
+class RowMoments(Moments):
+    """Summaries taken from the rows, one pass each. `unit_length=False` takes rows as they are."""
+
+    def __init__(self, source: Source, unit_length: bool = True) -> None:
+        self.source, self.unit_length = source, unit_length
+        self.n, self.q, self.axial = source.n, source.q, source.axial
+
+    @cached_property
+    def rows(self) -> Rows:
+        assert isinstance(self.source, Rows)
+        return self.source if self.source.x.ndim > 2 else self.source.in_order()
+
+    @cached_property
+    def resultant(self) -> FloatArray:
+        return self.source.total(np.asarray)
+
+    @cached_property
+    def orientation(self) -> FloatArray:
+        return self.source.gram(np.asarray)
+
+    @cached_property
+    def deficit(self) -> FloatArray:
+        plain = self.n - self.length
+        if not self.unit_length or np.all(plain > 1e-3 * self.n):
+            return plain
+        exact = self.source.total(_squared_sine if self.axial else _versine, self.mean)[..., 0]
+        return np.where(exact > TINY**2 * self.n, exact, 0.0)
+
+    @cached_property
+    def scatter(self) -> FloatArray:
+        return self.source.gram(tangent, self.mean) * (self.deficit > 0)[..., None, None]
+
+    @cached_property
+    def influence(self) -> FloatArray:
+        if not self.axial:
+            return self.scatter
+        return self.source.gram(_axial_score, self.mean) * (self.deficit > 0)[..., None, None]
+
+    @cached_property
+    def influence_trace(self) -> FloatArray:
+        function = _axial_score_squared if self.axial else _squared_sine
+        return self.source.total(function, self.mean)[..., 0] * (self.deficit > 0)
+
+    def squared_sines(self, about: FloatArray) -> FloatArray:
+        about = np.broadcast_to(about, (*about.shape[:-2], self.k, self.q))
+        return self.source.total(_squared_sine, about)[..., 0]
+
+
+class TableMoments(Moments):
+    """What a published table of mean directions gives: sizes, means and n - R."""
+
+    def __init__(self, n: FloatArray, mean: FloatArray, deficit: FloatArray) -> None:
+        self.n, self.q, self.axial = n, mean.shape[-1], False
+        self.deficit = deficit
+        self.resultant = (n - deficit)[:, None] * mean
+        # The scatter of a concentrated Fisher sample, for cones and intervals.
+        self.influence_trace = 2 * deficit * self.length / n
+        sphere = np.eye(self.q) - outer(mean, mean)
+        self.influence = sphere * (self.influence_trace / trace(sphere))[:, None, None]
+
+    def select(self, groups: FloatArray) -> TableMoments:
+        chosen = list(groups)
+        return TableMoments(self.n[chosen], self.mean[chosen], self.deficit[chosen])
+
+
+def _versine(x: FloatArray, mean: FloatArray) -> FloatArray:
+    offset = x - mean
+    return dot(offset, offset)[..., None] / 2
+
+
+def _squared_sine(x: FloatArray, mean: FloatArray) -> FloatArray:
+    u = tangent(x, mean)
+    return dot(u, u)[..., None]
+
+
+def _axial_score(x: FloatArray, mean: FloatArray) -> FloatArray:
+    return dot(x, mean)[..., None] * tangent(x, mean)
+
+
+def _axial_score_squared(x: FloatArray, mean: FloatArray) -> FloatArray:
+    return dot(x, mean)[..., None] ** 2 * _squared_sine(x, mean)
