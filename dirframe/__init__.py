@@ -8,6 +8,7 @@ True
 
 from dirframe import accessor as accessor
 from dirframe import datasets, distributions
+from dirframe import format_1 as format_1
 from dirframe.columns.array import DirectionArray
 from dirframe.columns.constructors import (
     bearing,

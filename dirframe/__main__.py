@@ -29,7 +29,7 @@ class _Parser(argparse.ArgumentParser):
         raise DirframeError(f"{message}. See python -m dirframe --help.")
 
 
-def _options(words: Sequence[str]) -> dict[str, Any]:
+def _options(words: Sequence[str]) -> dict[str, object]:
     """--name value, or --name=value."""
     options, rest = {}, iter(words)
     for word in rest:
@@ -43,7 +43,7 @@ def _options(words: Sequence[str]) -> dict[str, Any]:
     return options
 
 
-def _value(name: str, text: str) -> Any:
+def _value(name: str, text: str) -> object:
     if name == "names":
         return [part.strip() for part in text.split(",")]
     if name in _AS_TYPED and text != "False":

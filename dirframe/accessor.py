@@ -6,8 +6,10 @@ import functools
 import importlib.util
 import inspect
 import sys
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -16,14 +18,17 @@ from dirframe.columns.array import DirectionArray
 from dirframe.columns.dtype import DirectionDtype
 from dirframe.columns.series import SeriesAccessor
 from dirframe.formula.dask_frames import is_dask
+from dirframe.typing import FormulaLike
 from dirframe.verbs import checks, field, looking, means
 
+T = TypeVar("T")
 
-def _method(verb: Callable[..., Any]) -> Callable[..., Any]:
+
+def _method(verb: Callable[..., T]) -> Callable[..., T]:
     """The verb as a method whose frame is its data."""
 
     @functools.wraps(verb)
-    def method(self: FrameAccessor, formula: Any = None, **options: Any) -> Any:
+    def method(self: FrameAccessor, formula: FormulaLike = None, **options: object) -> T:
         return verb(formula, self._frame, **options)
 
     own = list(inspect.signature(method, follow_wrapped=False).parameters.values())[:2]
@@ -76,23 +81,23 @@ class FrameAccessor:
         """
         frame = self._frame
         if is_dask(frame):
-            return frame.map_partitions(_expand, meta=_expand(frame._meta))
+            expanded: pd.DataFrame = frame.map_partitions(_expand, meta=_expand(frame._meta))
+            return expanded
         return _expand(frame)
 
 
 def _expand(frame: pd.DataFrame) -> pd.DataFrame:
     parts, taken = [frame.iloc[:, :0]], set(frame.columns)
-    for label, values in frame.items():
+    for place, (label, values) in enumerate(frame.items()):
+        part = frame.iloc[:, [place]]
         if isinstance(values.dtype, DirectionDtype):
-            values, prefix = (
-                SeriesAccessor(values).coordinates(),
-                "" if label == "direction" else f"{label}_",
-            )
-            while taken & set(values.add_prefix(prefix)):
+            part = SeriesAccessor(values).coordinates()
+            prefix = "" if label == "direction" else f"{label}_"
+            while taken & set(part.add_prefix(prefix)):
                 prefix += f"{label}_"
-            values = values.add_prefix(prefix)
-            taken |= set(values)
-        parts.append(values)
+            part = part.add_prefix(prefix)
+            taken |= set(part.columns)
+        parts.append(part)
     return pd.concat(parts, axis=1).copy()
 
 
@@ -109,21 +114,21 @@ def _register_with_dask() -> None:
 class _AfterDask:
     """Registers the accessor when dask.dataframe is imported, which takes too long to do here."""
 
-    def find_spec(self, name: str, path: Any = None, target: Any = None) -> Any:
+    def find_spec(
+        self, name: str, path: Sequence[str] | None = None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
         if name != "dask.dataframe":
             return None
         others = (finder for finder in sys.meta_path if not isinstance(finder, _AfterDask))
-        spec: Any = next(
-            filter(None, (each.find_spec(name, path, target) for each in others)), None
-        )
-        if spec is not None:
+        spec = next(filter(None, (each.find_spec(name, path, target) for each in others)), None)
+        if spec is not None and spec.loader is not None:
             run = spec.loader.exec_module
 
-            def exec_module(module: Any) -> None:
+            def exec_module(module: ModuleType) -> None:
                 run(module)
                 _register_with_dask()
 
-            spec.loader.exec_module = exec_module
+            spec.loader.exec_module = exec_module  # type: ignore[method-assign]
         return spec
 
 

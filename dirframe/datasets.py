@@ -6,7 +6,7 @@ import textwrap
 import tomllib
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import NotRequired, TypedDict
 
 import pandas as pd
 
@@ -21,8 +21,19 @@ _PACKAGE = Path(__file__).parent
 _FOLDER = _PACKAGE / "_data" if (_PACKAGE / "_data").is_dir() else _PACKAGE.parent / "datasets"
 
 
+class _About(TypedDict):
+    title: str
+    source: str
+    taken_from: str
+    licence: str
+    units: str
+    direction: str
+    note: NotRequired[str]
+    columns: dict[str, str]
+
+
 @cache
-def _metadata() -> dict[str, Any]:
+def _metadata() -> dict[str, _About]:
     return tomllib.loads((_FOLDER / "datasets.toml").read_text(encoding="utf-8"))
 
 
@@ -82,9 +93,11 @@ def info(name: str) -> str:
     >>> dirframe.datasets.info("desert_ants").splitlines()[0]
     'desert_ants: Walking directions of desert ants, in three sets'
     """
-    about = dict(_metadata()[choose("data set", name, available())])
-    lines, columns = [f"{name}: {about.pop('title')}"], about.pop("columns")
+    about = _metadata()[choose("data set", name, available())]
+    lines, columns = [f"{name}: {about['title']}"], about["columns"]
     for key, text in about.items():
+        if key == "title" or not isinstance(text, str):
+            continue
         lead = f"{key.replace('_', ' ').capitalize()}:".ljust(12)
         lines.append(textwrap.fill(text, 88, initial_indent=lead, subsequent_indent=" " * 12))
     lines += ["Columns:", *(f"  {label:19}{meaning}" for label, meaning in columns.items())]

@@ -10,12 +10,14 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from itertools import islice
-from typing import Any, ParamSpec, TypeVar
+from typing import ParamSpec, TypeAlias, TypeVar
 
 import numpy as np
 
 P = ParamSpec("P")
 T = TypeVar("T")
+S = TypeVar("S", bound=str)
+Number: TypeAlias = float | np.integer | np.floating
 
 
 class DirframeError(ValueError):
@@ -73,7 +75,7 @@ def within(place: str) -> Iterator[None]:
         raise DirframeError(f"In {place}: {error}") from None
 
 
-def show(value: Any) -> str:
+def show(value: object) -> str:
     """A user's value as it should stand in a message."""
     if isinstance(value, tuple):
         return f"({', '.join(map(show, value))})"
@@ -84,19 +86,19 @@ def show(value: Any) -> str:
     return str(value)
 
 
-def listing(values: Iterable[Any], most: int = 6, form: Callable[[Any], str] = show) -> str:
+def listing(values: Iterable[T], most: int = 6, form: Callable[[T], str] = show) -> str:
     """The first few values, and how many more there are."""
     values = list(values)
     text = ", ".join(map(form, islice(values, most)))
     return text if len(values) <= most else f"{text} and {len(values) - most:,} more"
 
 
-def plural(count: float, noun: str) -> str:
+def plural(count: Number, noun: str) -> str:
     """For example "1 row" or "2,000 rows"."""
     return f"{int(count):,} {noun}{'' if count == 1 else 's'}"
 
 
-def unknown(what: str, name: Any, known: Iterable[Any]) -> DirframeError:
+def unknown(what: str, name: object, known: Iterable[object]) -> DirframeError:
     """The error for a name that is not among `known`, with the nearest that is."""
     folded = {str(each).strip().lower(): each for each in known}
     near = difflib.get_close_matches(str(name).strip().lower(), folded, n=1)
@@ -105,7 +107,7 @@ def unknown(what: str, name: Any, known: Iterable[Any]) -> DirframeError:
     return DirframeError(f"Unknown {what} {show(name)}.{hint} {choices}.")
 
 
-def choose(what: str, name: Any, known: Iterable[str]) -> str:
+def choose(what: str, name: object, known: Iterable[S]) -> S:
     """`name`, if it is one of `known`."""
     known = list(known)
     if not isinstance(name, str) or name not in known:
@@ -113,7 +115,7 @@ def choose(what: str, name: Any, known: Iterable[str]) -> str:
     return name
 
 
-def check_options(target: Callable[..., Any], options: Mapping[str, Any], owner: str) -> None:
+def check_options(target: Callable[..., object], options: Mapping[str, object], owner: str) -> None:
     """Refuse options that `target` does not take."""
     if not options:
         return
@@ -125,14 +127,14 @@ def check_options(target: Callable[..., Any], options: Mapping[str, Any], owner:
             raise unknown(f"option for {owner}:", name, taken)
 
 
-def check_flag(name: str, value: Any) -> bool:
+def check_flag(name: str, value: object) -> bool:
     """`value`, if it is True or False."""
     if not isinstance(value, bool | np.bool_):
         raise DirframeError(f"{name} must be True or False, not {show(value)}.")
     return bool(value)
 
 
-def check_share(name: str, value: Any, example: float) -> float:
+def check_share(name: str, value: object, example: float) -> float:
     """`value`, if it lies strictly between 0 and 1."""
     if not isinstance(value, numbers.Real) or not 0 < float(value) < 1:
         raise DirframeError(
@@ -141,9 +143,14 @@ def check_share(name: str, value: Any, example: float) -> float:
     return float(value)
 
 
-def check_count(name: str, value: Any, least: int = 1) -> int:
+def check_count(name: str, value: object, least: int = 1) -> int:
     """`value`, if it is a whole number of at least `least`."""
-    whole = isinstance(value, numbers.Integral) or (isinstance(value, float) and value.is_integer())
-    if isinstance(value, bool) or not whole or value < least:
+    if (
+        isinstance(value, bool)
+        or not (
+            isinstance(value, numbers.Integral) or (isinstance(value, float) and value.is_integer())
+        )
+        or int(value) < least
+    ):
         raise DirframeError(f"{name} must be a whole number, {least} or more; got {show(value)}.")
     return int(value)

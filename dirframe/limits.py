@@ -1,6 +1,6 @@
 """Sizes past which a call is refused at once, where it would run for hours or exhaust memory."""
 
-from dirframe.errors import DirframeError
+from dirframe.errors import DirframeError, Number
 
 RESAMPLES = 10**8
 # Rows drawn over all resamples; a unit is some nanoseconds.
@@ -16,7 +16,7 @@ FORMULA_TERMS = 500
 SIMULATIONS = 10**7
 
 
-def check(size: float, limit: int, what: str, instead: str) -> None:
+def check(size: Number, limit: int, what: str, instead: str) -> None:
     """Refuse `size` of `what` if it is over `limit`, naming the alternative."""
     if size > limit:
         figure = f"{size:,.0f}" if size < 1e18 else "over 1e18"

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
-from typing import TypeAlias
+from collections.abc import Hashable, Mapping
+from typing import Any, Literal, Protocol, TypeAlias
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 FloatArray: TypeAlias = NDArray[np.float64]
 IntArray: TypeAlias = NDArray[np.intp]  # codes and row numbers
+Codes: TypeAlias = NDArray[np.integer[Any]]  # the same or narrower, as resampling draws them
 BoolArray: TypeAlias = NDArray[np.bool_]
 ComplexArray: TypeAlias = NDArray[np.complex128]
 Floats: TypeAlias = float | FloatArray  # one value, or one for each member of a batch
@@ -17,3 +19,21 @@ Selection: TypeAlias = IntArray | BoolArray | slice  # some rows
 
 Label: TypeAlias = Hashable  # of a column, a group or a stratum
 Seed: TypeAlias = int | np.random.Generator | None
+
+
+class DaskFrame(Protocol):
+    """A Dask frame, which is known by its partitions so that Dask need not be installed."""
+
+    @property
+    def npartitions(self) -> int: ...
+    def __getattr__(self, name: str) -> Any: ...
+    def __getitem__(self, key: list[Label]) -> DaskFrame: ...
+
+
+Frame: TypeAlias = pd.DataFrame | DaskFrame | Mapping[Any, object]
+FormulaLike: TypeAlias = str | int | list[str] | None  # also a column's label, or several
+By: TypeAlias = str | int | list[str] | tuple[Label, ...]
+Missing: TypeAlias = Literal["drop", "raise"]
+PValue: TypeAlias = Literal[
+    "auto", "f", "chi2", "asymptotic", "permutation", "bootstrap", "reflection", "monte_carlo"
+]

@@ -2,23 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any, Self, overload
 
 import numpy as np
 import pandas as pd
+from numpy.typing import DTypeLike, NDArray
 from pandas.api.extensions import ExtensionArray, no_default, take
 from pandas.api.indexers import check_array_indexer
-from pandas.api.types import is_integer, is_list_like, is_scalar, pandas_dtype
+from pandas.api.types import is_integer, is_scalar, pandas_dtype
 
 from dirframe.columns import storage
+from dirframe.columns.cells import is_list_like
 from dirframe.columns.coordinates import Coordinates
 from dirframe.columns.dtype import DirectionDtype
 from dirframe.columns.reading import cells_to_vectors
 from dirframe.columns.scalar import Direction, rounded
 from dirframe.errors import DirframeError
 from dirframe.geometry.sums import means_by_code
-from dirframe.typing import FloatArray, IntArray
+from dirframe.typing import BoolArray, FloatArray, IntArray, Selection
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+    from pandas._typing import (
+        ArrayLike,
+        AstypeArg,
+        Dtype,
+        ScalarIndexer,
+        SequenceIndexer,
+        TakeIndexer,
+    )
 
 
 class DirectionArray(ExtensionArray):
@@ -39,7 +52,7 @@ class DirectionArray(ExtensionArray):
     def __init__(self, vectors: FloatArray, coordinates: Coordinates) -> None:
         self._vectors, self._coordinates = vectors, coordinates
 
-    def _like(self, vectors: FloatArray) -> DirectionArray:
+    def _like(self, vectors: FloatArray) -> Self:
         return type(self)(vectors, self._coordinates)
 
     @property
@@ -52,48 +65,53 @@ class DirectionArray(ExtensionArray):
     # Construction
 
     @classmethod
-    def _from_sequence(cls, scalars: Any, *, dtype: Any = None, copy: bool = False) -> Any:
-        wanted = None if dtype is None else pandas_dtype(dtype)._coordinates
+    def _from_sequence(
+        cls, scalars: Iterable[object], *, dtype: Dtype | None = None, copy: bool = False
+    ) -> Self:
+        stated: Any = None if dtype is None else pandas_dtype(dtype)
+        wanted: Coordinates | None = None if stated is None else stated._coordinates
         scalars = getattr(scalars, "array", scalars)
         if isinstance(scalars, cls):
             wanted = wanted or scalars._coordinates
             _check_joinable(wanted, scalars._coordinates)
             return cls(scalars._vectors.copy() if copy else scalars._vectors, wanted)
         cells = list(scalars)
-        given = [i for i, cell in enumerate(cells) if isinstance(cell, Direction)]
+        given = {i: cell for i, cell in enumerate(cells) if isinstance(cell, Direction)}
         if wanted is None and not given:
             raise DirframeError(
                 "State the coordinates with a constructor, such as decinc(dec, inc)."
             )
-        wanted = wanted or cells[given[0]]._coordinates
+        wanted = wanted or given[min(given)]._coordinates
         vectors = np.full((len(cells), wanted.q), np.nan)
         if len(given) < len(cells):
             others = [None if isinstance(cell, Direction) else cell for cell in cells]
             vectors = cells_to_vectors(others, wanted)
-        for i in given:
-            _check_joinable(wanted, cells[i]._coordinates)
-            vectors[i] = cells[i]._vector
+        for i, direction in given.items():
+            _check_joinable(wanted, direction._coordinates)
+            vectors[i] = direction._vector
         return cls(vectors, wanted)
 
     @classmethod
-    def _from_scalars(cls, scalars: Any, *, dtype: Any) -> Any:
+    def _from_scalars(cls, scalars: Iterable[object], *, dtype: Dtype) -> Self:
         # pandas tries this on the results of apply and agg; numbers must stay numbers.
         if not all(isinstance(each, Direction) or _is_missing(each) for each in scalars):
             raise TypeError("The values are not directions.")
         return cls._from_sequence(scalars, dtype=dtype)
 
-    def _cast_pointwise_result(self, values: Any) -> Any:
+    def _cast_pointwise_result(self, values: Iterable[object]) -> ArrayLike:
         try:
             return self._from_scalars(values, dtype=self.dtype)
         except (TypeError, ValueError):
             return pd.Series(list(values)).to_numpy()
 
     @classmethod
-    def _from_sequence_of_strings(cls, strings: Any, *, dtype: Any, copy: bool = False) -> Any:
+    def _from_sequence_of_strings(
+        cls, strings: Iterable[str], *, dtype: Dtype, copy: bool = False
+    ) -> Self:
         return cls._from_sequence(strings, dtype=dtype)
 
     @classmethod
-    def _from_factorized(cls, values: Any, original: DirectionArray) -> DirectionArray:
+    def _from_factorized(cls, values: Iterable[object], original: DirectionArray) -> DirectionArray:
         missing = np.full(original._coordinates.q, np.nan).tobytes()
         joined = b"".join(each if isinstance(each, bytes) else missing for each in values)
         return original._like(np.frombuffer(joined).reshape(-1, original._coordinates.q).copy())
@@ -115,13 +133,14 @@ class DirectionArray(ExtensionArray):
     def __len__(self) -> int:
         return len(self._vectors)
 
-    def _box(self, vector: FloatArray) -> Any:
+    def _box(self, vector: FloatArray) -> Direction | float:
         return np.nan if np.isnan(vector[0]) else Direction(vector, self._coordinates)
 
-    def __iter__(self) -> Iterator[Any]:
+    # The NaN of a missing value is left unchecked, so that each.dec needs no test first.
+    def __iter__(self) -> Iterator[Direction | Any]:
         return map(self._box, self._vectors)
 
-    def _key(self, key: Any) -> Any:
+    def _key(self, key: Any) -> int | Selection:
         if isinstance(key, tuple):
             parts = [part for part in key if part is not Ellipsis]
             if len(parts) > 1:
@@ -132,9 +151,14 @@ class DirectionArray(ExtensionArray):
                 "only integers, slices (`:`), ellipsis (`...`), numpy.newaxis (`None`) and "
                 "integer or boolean arrays are valid indices"
             )
-        return check_array_indexer(self, key)
+        checked: int | Selection = check_array_indexer(self, key)
+        return checked
 
-    def __getitem__(self, key: Any) -> Any:
+    @overload
+    def __getitem__(self, key: ScalarIndexer) -> Direction | Any: ...
+    @overload
+    def __getitem__(self, key: SequenceIndexer) -> Self: ...
+    def __getitem__(self, key: object) -> Direction | float | Self:
         part = self._vectors[self._key(key)]
         if part.ndim == 1:
             return self._box(part)
@@ -142,30 +166,34 @@ class DirectionArray(ExtensionArray):
         result._readonly = self._readonly and np.may_share_memory(part, self._vectors)
         return result
 
-    def __setitem__(self, key: Any, value: Any) -> None:
+    def __setitem__(self, key: object, value: Any) -> None:
         if self._readonly:
             raise ValueError("Cannot modify read-only array")
-        key, several = self._key(key), is_list_like(value)
-        if several and is_integer(key):
+        rows, several = self._key(key), is_list_like(value)
+        if several and is_integer(rows):
             raise ValueError("setting an array element with a sequence.")
         new = self._from_sequence(value if several else [value], dtype=self.dtype)._vectors
-        self._vectors[key] = new if several else new[0]
+        self._vectors[rows] = new if several else new[0]
 
-    def isna(self) -> FloatArray:
+    def isna(self) -> BoolArray:
         return np.isnan(self._vectors[:, 0])
 
-    def take(self, indices: Any, *, allow_fill: bool = False, fill_value: Any = None) -> Any:
+    def take(
+        self, indices: TakeIndexer, *, allow_fill: bool = False, fill_value: object = None
+    ) -> Self:
         indices = np.asarray(indices, dtype=np.intp)
         taken = take(self._vectors, indices, allow_fill=allow_fill, fill_value=np.nan, axis=0)
-        result = self._like(taken)
+        result = self._like(np.asarray(taken))
         if allow_fill and not _is_missing(fill_value):
             result[indices < 0] = fill_value
         return result
 
-    def copy(self) -> DirectionArray:
+    def copy(self) -> Self:
         return self._like(self._vectors.copy())
 
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> FloatArray:
+    def __array__(
+        self, dtype: DTypeLike | None = None, copy: bool | None = None
+    ) -> NDArray[np.generic]:
         if copy is False:
             raise ValueError("Unable to avoid copy while creating an array as requested.")
         if dtype is not None and np.dtype(dtype).kind in "fiuc":
@@ -176,54 +204,55 @@ class DirectionArray(ExtensionArray):
         return result if dtype is None else result.astype(dtype)
 
     def to_numpy(
-        self, dtype: Any = None, copy: bool = False, na_value: Any = no_default
-    ) -> FloatArray:
+        self, dtype: DTypeLike | None = None, copy: bool = False, na_value: Any = no_default
+    ) -> NDArray[np.generic]:
         # The boxed values are a copy in any case, so they are never read-only.
         return super().to_numpy(dtype, True, na_value)
 
-    def _values_for_json(self) -> FloatArray:
+    def _values_for_json(self) -> NDArray[np.object_]:
         return np.array([None if _is_missing(each) else str(each) for each in self], dtype=object)
 
-    def astype(self, dtype: Any, copy: bool = True) -> Any:
+    def astype(self, dtype: AstypeArg, copy: bool = True) -> Any:
         dtype = pandas_dtype(dtype)
         if isinstance(dtype, DirectionDtype) and (copy or dtype != self.dtype):
             return self._from_sequence(self, dtype=dtype, copy=copy)
         return super().astype(dtype, copy=copy)
 
-    def _formatter(self, boxed: bool = False) -> Callable[[Any], str]:
+    def _formatter(self, boxed: bool = False) -> Callable[[object], str]:
         return lambda value: (
             value._coordinates.text(value._vector, 2) if isinstance(value, Direction) else "NaN"
         )
 
     # Equality and order
 
-    def __eq__(self, other: Any) -> Any:
+    def __eq__(self, other: object) -> BoolArray:  # type: ignore[override]  # elementwise, as in pandas
         if isinstance(other, pd.Series | pd.Index | pd.DataFrame):
             return NotImplemented
         if is_list_like(other) and len(other) != len(self):
             raise ValueError("Lengths must match to compare")
         try:
             values = other if is_list_like(other) else [other]
-            other = self._from_sequence(values, dtype=self.dtype)
+            theirs = self._from_sequence(values, dtype=self.dtype)
         except DirframeError:
             return np.zeros(len(self), dtype=bool)
-        return (rounded(self._vectors) == rounded(other._vectors)).all(axis=1)
+        equal: BoolArray = (rounded(self._vectors) == rounded(theirs._vectors)).all(axis=1)
+        return equal
 
-    def _values_for_factorize(self) -> tuple[FloatArray, Any]:
+    def _values_for_factorize(self) -> tuple[NDArray[np.object_], float]:
         rows = np.ascontiguousarray(rounded(self._vectors))
         keys = rows.view(f"V{8 * rows.shape[1]}").ravel().astype(object)
         keys[self.isna()] = np.nan
         return keys, np.nan
 
-    def factorize(self, use_na_sentinel: bool = True) -> tuple[FloatArray, DirectionArray]:
+    def factorize(self, use_na_sentinel: bool = True) -> tuple[IntArray, Self]:
         codes = pd.factorize(self._values_for_factorize()[0], use_na_sentinel=use_na_sentinel)[0]
         found, first = np.unique(codes, return_index=True)
         return codes, self.take(first[found >= 0])
 
-    def unique(self) -> DirectionArray:
+    def unique(self) -> Self:
         return self.factorize(use_na_sentinel=False)[1]
 
-    def isin(self, values: Any) -> FloatArray:
+    def isin(self, values: Iterable[object]) -> BoolArray:
         found = np.zeros(len(self), dtype=bool)
         for value in values:
             found |= self.isna() if _is_missing(value) else self == value
@@ -234,13 +263,13 @@ class DirectionArray(ExtensionArray):
         counts = np.bincount(codes[codes >= 0], minlength=len(values))
         return pd.Series(counts, index=pd.Index(values), name="count")
 
-    def _values_for_argsort(self) -> FloatArray:
+    def _values_for_argsort(self) -> IntArray:
         values = rounded(self._coordinates.from_vectors(self._vectors))
         return np.unique(np.nan_to_num(values), axis=0, return_inverse=True)[1].ravel()
 
     # Means
 
-    def _means(self, codes: IntArray, k: int, skipna: bool = True) -> DirectionArray:
+    def _means(self, codes: IntArray, k: int, skipna: bool = True) -> Self:
         missing, coded = self.isna(), codes >= 0
         used = coded & ~missing
         means = means_by_code(self._vectors[used], codes[used], k, self._coordinates.axial)
@@ -248,14 +277,24 @@ class DirectionArray(ExtensionArray):
             means[codes[coded & missing]] = np.nan
         return self._like(self._coordinates.canonical(means))
 
-    def _reduce(self, name: str, *, skipna: bool = True, keepdims: bool = False, **_: Any) -> Any:
+    def _reduce(
+        self, name: str, *, skipna: bool = True, keepdims: bool = False, **_: object
+    ) -> Direction | Any:
         if name != "mean":
             raise _unsupported(name)
         mean = self._means(np.zeros(len(self), dtype=np.intp), 1, skipna)
         return mean if keepdims else mean[0]
 
-    def _groupby_op(self, *, how: str, ngroups: int, ids: FloatArray, **options: Any) -> Any:
-        skipna = options.get("skipna", True)
+    def _groupby_op(
+        self,
+        *,
+        how: str,
+        ngroups: int,
+        ids: IntArray,
+        skipna: bool = True,
+        min_count: int = 0,
+        **_: object,
+    ) -> Self:
         if how == "mean":
             return self._means(ids, ngroups, skipna)
         if how not in ("first", "last"):
@@ -265,24 +304,27 @@ class DirectionArray(ExtensionArray):
         groups, first = np.unique(ids[usable], return_index=True)
         chosen = np.full(ngroups, -1)
         chosen[groups] = usable[first]
-        chosen[np.bincount(ids[usable], minlength=ngroups) < options.get("min_count", 0)] = -1
+        chosen[np.bincount(ids[usable], minlength=ngroups) < min_count] = -1
         return self.take(chosen, allow_fill=True)
 
     # Storage
 
-    def __arrow_array__(self, type: Any = None) -> Any:
-        from dirframe.columns.arrow import to_arrow
+    def __arrow_array__(self, type: pa.DataType | None = None) -> pa.ExtensionArray:
+        from dirframe.columns.arrow import to_arrow  # pyarrow is optional
 
         return to_arrow(self._vectors, self._coordinates)
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> storage.State:
         return storage.pack(self._vectors, self._coordinates)
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
+    def __setstate__(self, state: storage.State) -> None:
         self._vectors, self._coordinates = storage.unpack(state)
 
 
-def _is_missing(value: Any) -> bool:
+DirectionDtype._array_type = DirectionArray
+
+
+def _is_missing(value: object) -> bool:
     return bool(is_scalar(value) and pd.isna(value))
 
 

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import contextlib
 import json
-from typing import Any
 
-import numpy as np
 import pyarrow as pa
 
 from dirframe.columns import storage
 from dirframe.columns.coordinates import Coordinates
+from dirframe.columns.dtype import DirectionDtype
 from dirframe.typing import FloatArray
 
 
@@ -25,7 +24,9 @@ class DirectionType(pa.ExtensionType):
         return json.dumps(storage.to_metadata(self.coordinates)).encode()
 
     @classmethod
-    def __arrow_ext_deserialize__(cls, storage_type: Any, serialized: bytes) -> DirectionType:
+    def __arrow_ext_deserialize__(
+        cls, storage_type: pa.DataType, serialized: bytes
+    ) -> DirectionType:
         return cls(storage.from_metadata(json.loads(serialized)))
 
     def __eq__(self, other: object) -> bool:
@@ -37,28 +38,14 @@ class DirectionType(pa.ExtensionType):
     def __hash__(self) -> int:
         return hash(self.coordinates)
 
-    def to_pandas_dtype(self) -> Any:
-        from dirframe.columns.dtype import DirectionDtype
-
+    def to_pandas_dtype(self) -> DirectionDtype:
         return DirectionDtype(self.coordinates)
 
 
-def to_arrow(vectors: FloatArray, coordinates: Coordinates) -> Any:
+def to_arrow(vectors: FloatArray, coordinates: Coordinates) -> pa.ExtensionArray:
     """Missing rows are NaN, not null: many readers fail on null fixed-size lists."""
     lists = pa.FixedSizeListArray.from_arrays(pa.array(vectors.ravel()), coordinates.q)
     return pa.ExtensionArray.from_storage(DirectionType(coordinates), lists)
-
-
-def from_arrow(array: Any, q: int) -> FloatArray:
-    """The vectors of an Arrow array, chunked or not."""
-    parts = [np.empty((0, q))]
-    for chunk in getattr(array, "chunks", [array]):
-        lists = getattr(chunk, "storage", chunk)
-        part = np.full((len(lists), q), np.nan)
-        present = lists.is_valid().to_numpy(zero_copy_only=False)
-        part[present] = lists.flatten().to_numpy(zero_copy_only=False).reshape(-1, q)
-        parts.append(part)
-    return np.concatenate(parts)
 
 
 with contextlib.suppress(pa.ArrowKeyError):  # already registered, as after a reload

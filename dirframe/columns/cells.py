@@ -6,8 +6,8 @@ import datetime
 import decimal
 import numbers
 import re
-from collections.abc import Callable, Iterable
-from typing import Any
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, TypeAlias, TypeGuard, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -16,18 +16,37 @@ from pandas.api import types
 from dirframe.columns import notation
 from dirframe.columns.notation import Unreadable
 from dirframe.errors import DirframeError, listing, plural, show
-from dirframe.typing import FloatArray
+from dirframe.typing import BoolArray, FloatArray, IntArray
 
-Parser = Callable[[str], float]
+if TYPE_CHECKING:  # the stubs do not say that this check narrows
+
+    def is_list_like(value: object) -> TypeGuard[Collection[object]]: ...
+
+else:
+    is_list_like = types.is_list_like
+
+T = TypeVar("T")
+Value: TypeAlias = (
+    float
+    | str
+    | decimal.Decimal
+    | np.generic
+    | datetime.time
+    | datetime.datetime
+    | datetime.timedelta
+)
+# One value for all rows, or a list, an array or a Series with one for each.
+Values: TypeAlias = Value | Iterable[object]
+Parser: TypeAlias = Callable[[str], float]
 _TIMES = (datetime.time, datetime.datetime, datetime.timedelta, np.datetime64, np.timedelta64)
 
 
 class Cells:
     """The values given for one coordinate. `role` names it where the values have no name."""
 
-    def __init__(self, values: pd.Series, role: str, na_values: Any = None) -> None:
+    def __init__(self, values: pd.Series, role: str, na_values: Values | None = None) -> None:
         self.values, self.role, self.na_values = values, role, na_values
-        listed = na_values if types.is_list_like(na_values) else [na_values]
+        listed = na_values if is_list_like(na_values) else [na_values]
         codes = [code for code in listed if code is not None]
         self._na_text = {"", *(str(code).strip() for code in codes)}
         self._na_numbers = [
@@ -40,7 +59,7 @@ class Cells:
     def name(self) -> str:
         return self.role if self.values.name is None else f"Column {show(self.values.name)}"
 
-    def refuse(self, bad: FloatArray, fault: str, fix: str) -> None:
+    def refuse(self, bad: BoolArray, fault: str, fix: str) -> None:
         """Raise if any row is `bad`."""
         if np.any(bad):
             rows = np.flatnonzero(bad)
@@ -51,7 +70,7 @@ class Cells:
                 f"{self.name} has {plural(len(rows), 'value')} {fault}: {cases}{more}. {fix}"
             )
 
-    def _codes_hint(self, bad: FloatArray) -> str:
+    def _codes_hint(self, bad: BoolArray) -> str:
         codes = listing(dict.fromkeys(map(str, self.values[bad].head(50))), 3, _as_code)
         return f"If that marks a missing value, pass na_values=[{codes.split(' and ')[0]}]"
 
@@ -96,7 +115,7 @@ class Cells:
         return result
 
     @property
-    def _distinct(self) -> tuple[FloatArray, Iterable[Any]]:
+    def _distinct(self) -> tuple[IntArray, Iterable[object]]:
         if "_factorized" not in self.__dict__:
             try:
                 self._factorized = pd.factorize(self.values)
@@ -104,7 +123,7 @@ class Cells:
                 raise DirframeError(f"{self.name} must hold one number or text a row.") from None
         return self._factorized
 
-    def each(self, read: Callable[[Any], Any]) -> list[Any]:
+    def each(self, read: Callable[[object], T]) -> list[T]:
         """`read` applied to each distinct value."""
         codes, distinct = self._distinct
         results, failed, reason = [], [], ""
@@ -123,15 +142,16 @@ class Cells:
     def split(self, roles: tuple[str, ...]) -> list[Cells]:
         """The two coordinates of text such as 045/30."""
 
-        def read(cell: Any) -> list[Any]:
+        def read(cell: object) -> Sequence[str | None]:
             if self._is_code(cell):
                 return [None, None]
             return notation.pair(notation.tidy(str(cell)))
 
         parts = np.array([*self.each(read), [None, None]], dtype=object)[self._distinct[0]]
         frame = pd.DataFrame(parts, index=self.values.index, dtype=object)
+        # A name may be whatever is hashable, though the stubs take less.
         return [
-            Cells(frame[i].rename(self.values.name), role, self.na_values)
+            Cells(frame[i].rename(self.values.name), role, self.na_values)  # type: ignore[call-overload]
             for i, role in enumerate(roles)
         ]
 
@@ -142,12 +162,12 @@ class Cells:
         sides = self.each(lambda cell: notation.dip_side(notation.tidy(str(cell))))
         return np.array([*sides, np.nan])[self._distinct[0]]
 
-    def _is_code(self, cell: Any) -> bool:
+    def _is_code(self, cell: object) -> bool:
         if isinstance(cell, numbers.Real):
             return cell in self._na_numbers
         return isinstance(cell, str) and cell.strip() in self._na_text
 
-    def _number(self, cell: Any, parser: Parser) -> float:
+    def _number(self, cell: object, parser: Parser) -> float:
         if self._is_code(cell):
             return np.nan
         if isinstance(cell, str):
@@ -191,14 +211,15 @@ def _hours(values: pd.Series) -> FloatArray:
         time = values.dt
         parts = (time.hour, time.minute, time.second, time.microsecond)
         seconds = sum(p.astype(float) * s for p, s in zip(parts, (3600, 60, 1, 1e-6), strict=True))
-    return seconds.to_numpy(dtype=float, na_value=np.nan) / 3600
+    hours: FloatArray = seconds.to_numpy(dtype=float, na_value=np.nan) / 3600
+    return hours
 
 
-def aligned(arguments: dict[str, Any], na_values: Any = None) -> list[Cells]:
+def aligned(arguments: Mapping[str, object], na_values: Values | None = None) -> list[Cells]:
     """Arguments as columns of one length and one index; a single value is repeated."""
     series = {}
     for role, value in arguments.items():
-        if not types.is_list_like(value):
+        if not is_list_like(value):
             continue
         if isinstance(value, pd.DataFrame | set | dict) or getattr(value, "ndim", 1) != 1:
             raise DirframeError(f"{role} must be one column of values, one for each row.")

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import numbers
-from typing import Any
+from collections.abc import Callable
+from typing import Any, Never
 
 import numpy as np
 import pandas as pd
@@ -11,23 +12,31 @@ from pandas.api import types
 
 from dirframe.columns import notation
 from dirframe.columns.array import DirectionArray
-from dirframe.columns.cells import aligned
+from dirframe.columns.cells import Values, aligned
 from dirframe.columns.coordinates import Coordinates
 from dirframe.columns.dtype import DirectionDtype
 from dirframe.columns.reading import angles_to_vectors, components, scaled
 from dirframe.errors import DirframeError, check_flag, show
-from dirframe.typing import FloatArray
+from dirframe.typing import FloatArray, Label
 
 
 def column(
-    vectors: FloatArray, coordinates: Coordinates, index: Any, name: Any = "direction"
+    vectors: FloatArray,
+    coordinates: Coordinates,
+    index: pd.Index | list[Label] | None,
+    name: Label = "direction",
 ) -> pd.Series:
     """Stored vectors as a Series."""
     return pd.Series(DirectionArray(vectors, coordinates), index=index, name=name, copy=False)
 
 
 def _build(
-    kind: str, values: list[Any], axial: bool, na_values: Any, wrap: bool, period: Any = None
+    kind: str,
+    values: list[Values | None],
+    axial: bool,
+    na_values: Values | None,
+    wrap: bool,
+    period: float | None = None,
 ) -> pd.Series:
     coordinates = Coordinates.of(kind, check_flag("axial", axial), period)
     given = values[:1] if values[-1] is None else values
@@ -44,7 +53,7 @@ def _build(
     return column(vectors, coordinates, cells[0].values.index)
 
 
-def vector(*parts: Any, axial: bool = False, na_values: Any = None) -> pd.Series:
+def vector(*parts: Values, axial: bool = False, na_values: Values | None = None) -> pd.Series:
     """Directions from Cartesian components in any dimension, scaled to unit length.
 
     Parameters
@@ -69,9 +78,12 @@ def vector(*parts: Any, axial: bool = False, na_values: Any = None) -> pd.Series
     Name: direction, dtype: direction[vector 2]
     """
     check_flag("axial", axial)
-    whole = parts[0] if len(parts) == 1 else None
+    whole: Any = parts[0] if len(parts) == 1 else None
     if isinstance(getattr(whole, "dtype", None), DirectionDtype):
-        whole = pd.DataFrame(pd.array(whole).vectors, index=getattr(whole, "index", None))
+        whole = pd.DataFrame(
+            DirectionArray._from_sequence(whole, copy=True).vectors,
+            index=getattr(whole, "index", None),
+        )
     elif whole is not None and getattr(whole, "ndim", 1) == 1 and types.is_list_like(whole):
         whole = components(whole if isinstance(whole, pd.Series) else pd.Series(list(whole)))
     elif getattr(whole, "ndim", 0) == 2:
@@ -87,7 +99,7 @@ def vector(*parts: Any, axial: bool = False, na_values: Any = None) -> pd.Series
 
 
 def degrees(
-    angle: Any, *, axial: bool = False, na_values: Any = None, wrap: bool = False
+    angle: Values, *, axial: bool = False, na_values: Values | None = None, wrap: bool = False
 ) -> pd.Series:
     """Directions on the circle from degrees, counter-clockwise from the x axis.
 
@@ -116,7 +128,7 @@ def degrees(
 
 
 def radians(
-    angle: Any, *, axial: bool = False, na_values: Any = None, wrap: bool = False
+    angle: Values, *, axial: bool = False, na_values: Values | None = None, wrap: bool = False
 ) -> pd.Series:
     """Directions on the circle from radians, counter-clockwise from the x axis.
 
@@ -132,7 +144,7 @@ def radians(
 
 
 def bearing(
-    angle: Any, *, axial: bool = False, na_values: Any = None, wrap: bool = False
+    angle: Values, *, axial: bool = False, na_values: Values | None = None, wrap: bool = False
 ) -> pd.Series:
     """Directions on the circle from degrees clockwise from north.
 
@@ -147,7 +159,9 @@ def bearing(
     return _build("bearing", [angle], axial, na_values, wrap)
 
 
-def clock(t: Any, period: float = 24, *, na_values: Any = None, wrap: bool = False) -> pd.Series:
+def clock(
+    t: Values, period: float = 24, *, na_values: Values | None = None, wrap: bool = False
+) -> pd.Series:
     """Directions on the circle from the time of day, or the place in any cycle.
 
     Parameters
@@ -176,7 +190,12 @@ def clock(t: Any, period: float = 24, *, na_values: Any = None, wrap: bool = Fal
 
 
 def decinc(
-    dec: Any, inc: Any = None, *, axial: bool = False, na_values: Any = None, wrap: bool = False
+    dec: Values,
+    inc: Values | None = None,
+    *,
+    axial: bool = False,
+    na_values: Values | None = None,
+    wrap: bool = False,
 ) -> pd.Series:
     """Directions on the sphere from declination and inclination; x north, y east, z down.
 
@@ -199,7 +218,12 @@ def decinc(
 
 
 def lonlat(
-    lon: Any, lat: Any = None, *, axial: bool = False, na_values: Any = None, wrap: bool = False
+    lon: Values,
+    lat: Values | None = None,
+    *,
+    axial: bool = False,
+    na_values: Values | None = None,
+    wrap: bool = False,
 ) -> pd.Series:
     """Positions on the sphere from degrees of longitude and latitude.
 
@@ -215,11 +239,11 @@ def lonlat(
 
 
 def polar(
-    colatitude: Any,
-    longitude: Any = None,
+    colatitude: Values,
+    longitude: Values | None = None,
     *,
     axial: bool = False,
-    na_values: Any = None,
+    na_values: Values | None = None,
     wrap: bool = False,
 ) -> pd.Series:
     """Directions on the sphere from degrees of colatitude (from the z axis) and longitude.
@@ -236,7 +260,11 @@ def polar(
 
 
 def lineation(
-    trend: Any, plunge: Any = None, *, na_values: Any = None, wrap: bool = False
+    trend: Values,
+    plunge: Values | None = None,
+    *,
+    na_values: Values | None = None,
+    wrap: bool = False,
 ) -> pd.Series:
     """Axes on the sphere from degrees of trend and plunge, shown by their lower end.
 
@@ -252,11 +280,11 @@ def lineation(
 
 
 def plane(
-    *positional: Any,
-    strike: Any = None,
-    dip_direction: Any = None,
-    dip: Any = None,
-    na_values: Any = None,
+    *positional: Never,
+    strike: Values | None = None,
+    dip_direction: Values | None = None,
+    dip: Values | None = None,
+    na_values: Values | None = None,
     wrap: bool = False,
 ) -> pd.Series:
     """Planes, held as the axes of their poles.
@@ -288,7 +316,7 @@ def plane(
     return _build("plane_strike", [strike, dip], True, na_values, wrap)
 
 
-CONSTRUCTORS: dict[str, Any] = {
+CONSTRUCTORS: dict[str, Callable[..., pd.Series]] = {
     each.__name__: each
     for each in (vector, degrees, radians, bearing, clock, decinc, lonlat, polar, lineation, plane)
 }

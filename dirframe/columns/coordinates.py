@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import NamedTuple, overload
 
 import numpy as np
 from scipy.special import cosdg, sindg
 
-from dirframe.typing import FloatArray
+from dirframe.typing import FloatArray, Floats
 
 
 class _Kind(NamedTuple):
@@ -114,11 +114,19 @@ class Coordinates:
             return " h" if self.period == 24 else f" (of {self.period:g})"
         return " rad" if self.kind == "radians" else "°"
 
-    def angle(self, radians: FloatArray) -> FloatArray:
+    @overload
+    def angle(self, radians: float) -> float: ...
+    @overload
+    def angle(self, radians: FloatArray) -> FloatArray: ...
+    def angle(self, radians: Floats) -> Floats:
         """An angle between directions, in the user's unit."""
         return radians * (self.turn / (2 * np.pi))
 
-    def radians(self, angle: FloatArray) -> FloatArray:
+    @overload
+    def radians(self, angle: float) -> float: ...
+    @overload
+    def radians(self, angle: FloatArray) -> FloatArray: ...
+    def radians(self, angle: Floats) -> Floats:
         return angle * (2 * np.pi / self.turn)
 
     def with_axial(self, axial: bool) -> Coordinates:
@@ -207,7 +215,7 @@ def _cos_sin(degrees: FloatArray) -> tuple[FloatArray, FloatArray]:
     return cosdg(degrees), sindg(degrees)
 
 
-def _reduce(angle: FloatArray, period: FloatArray) -> FloatArray:
+def _reduce(angle: FloatArray, period: Floats) -> FloatArray:
     """Into [0, period), with rounding noise removed first so that -1e-15 is 0 and not 360."""
     places = 14 - int(np.ceil(np.log10(np.max(1.0 * period, initial=1e-3))))
     angle = np.mod(angle, period)
@@ -221,4 +229,5 @@ def _number(value: float, places: int) -> str:
 def _time(hours: float, places: int) -> str:
     minutes, seconds = divmod(round(float(hours) * 3600, places) % 86400, 60)
     text = "{:02d}:{:02d}".format(*divmod(int(minutes), 60))
-    return f"{text}:{'0' * (seconds < 10)}{_number(seconds, places)}" if seconds else text
+    padding = "0" if seconds < 10 else ""
+    return f"{text}:{padding}{_number(seconds, places)}" if seconds else text

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import builtins
-from typing import Any
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 from pandas.api.extensions import ExtensionDtype, register_extension_dtype
@@ -11,6 +11,12 @@ from pandas.api.extensions import ExtensionDtype, register_extension_dtype
 from dirframe.columns import storage
 from dirframe.columns.coordinates import Coordinates
 from dirframe.columns.scalar import Direction
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+    from pandas._typing import DtypeObj
+
+    from dirframe.columns.array import DirectionArray
 
 
 @register_extension_dtype
@@ -31,12 +37,14 @@ class DirectionDtype(ExtensionDtype):
     type = Direction
     na_value = np.nan
     _metadata = ("_coordinates",)
+    # pandas needs the dtype and the array to name each other; the array's module sets this.
+    _array_type: ClassVar[builtins.type[DirectionArray]]
 
     def __init__(self, coordinates: Coordinates | None = None) -> None:
         self._coordinates = coordinates or Coordinates("vector", 3)
 
     @property
-    def name(self) -> str:
+    def name(self) -> str:  # type: ignore[override]  # a property in pandas, not in its stubs
         """The dtype as text."""
         return f"direction[{self._coordinates.label}]"
 
@@ -54,10 +62,8 @@ class DirectionDtype(ExtensionDtype):
         return self.name
 
     @classmethod
-    def construct_array_type(cls) -> builtins.type[Any]:
-        from dirframe.columns.array import DirectionArray
-
-        return DirectionArray
+    def construct_array_type(cls) -> builtins.type[DirectionArray]:
+        return cls._array_type
 
     @classmethod
     def construct_from_string(cls, string: str) -> DirectionDtype:
@@ -69,20 +75,20 @@ class DirectionDtype(ExtensionDtype):
             raise TypeError(f"Cannot construct a '{cls.__name__}' from '{string}'")
         return cls(coordinates)
 
-    def _get_common_dtype(self, dtypes: list[Any]) -> DirectionDtype | None:
-        ours = all(isinstance(each, DirectionDtype) for each in dtypes)
-        if ours and all(self._coordinates.joinable(each._coordinates) for each in dtypes):
-            return dtypes[0]
+    def _get_common_dtype(self, dtypes: list[DtypeObj]) -> DirectionDtype | None:
+        ours = [each for each in dtypes if isinstance(each, DirectionDtype)]
+        if len(ours) == len(dtypes) and all(
+            self._coordinates.joinable(each._coordinates) for each in ours
+        ):
+            return ours[0]
         return None
 
-    def __from_arrow__(self, array: Any) -> Any:
-        from dirframe.columns.arrow import from_arrow
-
+    def __from_arrow__(self, array: pa.Array | pa.ChunkedArray) -> DirectionArray:
         coordinates = getattr(array.type, "coordinates", self._coordinates)
-        return self.construct_array_type()(from_arrow(array, coordinates.q), coordinates)
+        return self._array_type(storage.from_arrow(array, coordinates.q), coordinates)
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> storage.Metadata:
         return storage.to_metadata(self._coordinates)
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
+    def __setstate__(self, state: storage.Metadata) -> None:
         self._coordinates = storage.from_metadata(state)

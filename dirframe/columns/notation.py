@@ -173,7 +173,7 @@ def hours(text: str) -> float:
         if minute >= 60 or second >= 60 or (match[4] and not 1 <= hour <= 12):
             raise Unreadable("That is no time of day.")
         if match[4]:
-            hour = hour % 12 + 12 * (match[4] == "p")
+            hour = hour % 12 + (12 if match[4] == "p" else 0)
         return hour + minute / 60 + second / 3600
     try:
         if ":" in text:

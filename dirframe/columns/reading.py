@@ -4,17 +4,16 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from pandas.api import types
 
 from dirframe.columns import notation
-from dirframe.columns.cells import Cells, Parser
+from dirframe.columns.cells import Cells, Parser, is_list_like
 from dirframe.columns.coordinates import Coordinates
 from dirframe.errors import DirframeError, quiet
-from dirframe.geometry.circle import wrap as nearest
+from dirframe.geometry.circle import wrap as signed_angle
 from dirframe.geometry.linalg import norm
 from dirframe.typing import FloatArray
 
@@ -56,7 +55,7 @@ def read_angle(
 def check_dip_letters(dip: Cells, dip_direction: FloatArray) -> None:
     """Refuse a dip's letter that contradicts the dip direction."""
     dip.refuse(
-        np.abs(nearest(dip.sides() - dip_direction, 360)) > 90 - _ALONG_STRIKE,
+        np.abs(signed_angle(dip.sides() - dip_direction, 360)) > 90 - _ALONG_STRIKE,
         "whose letter contradicts the dip direction",
         "If the other column is a strike, use plane(strike=..., dip=...).",
     )
@@ -64,7 +63,7 @@ def check_dip_letters(dip: Cells, dip_direction: FloatArray) -> None:
 
 def _by_right_hand(strike: FloatArray, dip: FloatArray, cells: Cells) -> FloatArray:
     """Strikes, reversed where the dip's letter says that the plane dips to the left."""
-    off = np.abs(nearest(cells.sides() - strike - 90, 360))
+    off = np.abs(signed_angle(cells.sides() - strike - 90, 360))
     cells.refuse(
         (np.abs(off - 90) < _ALONG_STRIKE) & (dip % 90 != 0),
         "whose letter points along the strike",
@@ -117,12 +116,12 @@ def scaled(x: FloatArray, index: pd.Index, axial: bool, name: str = "The input")
 def components(cells: pd.Series) -> pd.DataFrame:
     """A column of lists, or of text such as "(0.6, 0.8)", with one component a column."""
 
-    def parts(cell: Any) -> list[Any]:
+    def parts(cell: object) -> list[object]:
         if isinstance(cell, str):
             text = cell.strip("()[] \t\n")
             found = re.split(r"\s*,\s*" if "," in text else r"\s+", text) if cell.strip() else []
             return [part or cell for part in found]  # an empty part is unreadable, not missing
-        if types.is_list_like(cell):
+        if is_list_like(cell):
             return list(cell)
         return [] if pd.isna(cell) else [cell]
 
@@ -134,10 +133,11 @@ def components(cells: pd.Series) -> pd.DataFrame:
         "of another length than the rest",
         "Every vector needs the same number of components.",
     )
-    return pd.DataFrame([row or [None] * usual for row in rows], index=cells.index)
+    missing: list[object] = [None] * int(usual)
+    return pd.DataFrame([row or missing for row in rows], index=cells.index)
 
 
-def cells_to_vectors(values: Sequence[Any], coordinates: Coordinates) -> FloatArray:
+def cells_to_vectors(values: list[object], coordinates: Coordinates) -> FloatArray:
     """Unit vectors from cells that each hold one whole direction, or nothing."""
     cells = pd.Series(values, dtype=object)
     if all(types.is_scalar(value) and pd.isna(value) for value in values):

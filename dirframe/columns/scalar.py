@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from functools import total_ordering
-from typing import Any
 
 import numpy as np
 
@@ -58,7 +57,7 @@ class Direction:
             raise TypeError("Only an angle on the circle is one number.")
         return self.angle
 
-    def __eq__(self, other: object) -> Any:
+    def __eq__(self, other: object) -> bool:
         if not isinstance(other, Direction):
             return NotImplemented
         return self._coordinates.joinable(other._coordinates) and bool(
@@ -81,8 +80,8 @@ class Direction:
     def __repr__(self) -> str:
         return f"<{self._coordinates.label}: {self._coordinates.text(self._vector, 3)}>"
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> storage.State:
         return storage.pack(self._vector, self._coordinates)
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
+    def __setstate__(self, state: storage.State) -> None:
         self._vector, self._coordinates = storage.unpack(state)

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from pandas.api import types
 
 from dirframe.columns import notation
 from dirframe.columns.array import DirectionArray
-from dirframe.columns.cells import aligned
+from dirframe.columns.cells import Cells, Values, aligned, is_list_like
 from dirframe.columns.constructors import column
 from dirframe.columns.coordinates import Coordinates
 from dirframe.columns.dtype import DirectionDtype
@@ -25,8 +27,11 @@ from dirframe.errors import DirframeError, quiet, within
 from dirframe.geometry import sphere
 from dirframe.typing import FloatArray
 
+# One direction, as a Direction or in the column's coordinates; or a direction column.
+Directions: TypeAlias = Direction | Values
 
-def one_vector(value: Any, coordinates: Coordinates, name: str) -> FloatArray:
+
+def one_vector(value: object, coordinates: Coordinates, name: str) -> FloatArray:
     """The unit vector of one direction, given as a Direction or in the user's coordinates."""
     if isinstance(value, pd.Series | DirectionArray) and len(value) == 1:
         value = next(iter(value))
@@ -35,7 +40,7 @@ def one_vector(value: Any, coordinates: Coordinates, name: str) -> FloatArray:
             _check_comparable(coordinates, value._coordinates)
             return value.vector
         directed = coordinates if coordinates.is_plane else coordinates.with_axial(False)
-        if not types.is_list_like(value):
+        if not is_list_like(value):
             x = cells_to_vectors([value], directed)
         elif len(value) == coordinates.q:
             x = cells_to_vectors([value], Coordinates("vector", coordinates.q))
@@ -45,7 +50,8 @@ def one_vector(value: Any, coordinates: Coordinates, name: str) -> FloatArray:
             x = np.array([[np.nan]])
         if np.isnan(x).any():
             raise DirframeError(f"give one direction, as ({', '.join(coordinates.names[:6])}).")
-    return x[0]
+    vector: FloatArray = x[0]
+    return vector
 
 
 def _check_comparable(ours: Coordinates, theirs: Coordinates) -> None:
@@ -57,7 +63,7 @@ def _check_comparable(ours: Coordinates, theirs: Coordinates) -> None:
 
 
 def bedding(
-    coordinates: Coordinates, dip_direction: Any, dip: Any, rows: pd.Series
+    coordinates: Coordinates, dip_direction: Values, dip: Values, rows: pd.Series
 ) -> tuple[FloatArray, FloatArray]:
     """Each row's bedding in radians."""
     if coordinates.q != 3 or coordinates.frame == "globe":
@@ -91,22 +97,28 @@ class SeriesAccessor:
         self._series = series
 
     @property
+    def _array(self) -> DirectionArray:
+        array = self._series.array
+        assert isinstance(array, DirectionArray)
+        return array
+
+    @property
     def _coordinates(self) -> Coordinates:
-        return self._series.dtype._coordinates
+        return self._array._coordinates
 
     def _new(self, x: FloatArray, coordinates: Coordinates | None = None) -> pd.Series:
         coordinates = coordinates or self._coordinates
         x = np.where(np.isnan(x).any(axis=1, keepdims=True), np.nan, coordinates.canonical(x))
         return column(x, coordinates, self._series.index, self._series.name)
 
-    def _per_row(self, value: Any, name: str) -> Any:
+    def _per_row(self, value: object, name: str) -> Cells:
         return aligned({"the column": self._series, name: value})[1]
 
     def _others(self, other: Any, name: str) -> tuple[FloatArray, bool]:
         """The vectors of one direction or one a row, and whether they are axes."""
         if isinstance(getattr(other, "dtype", None), DirectionDtype) and len(other) != 1:
             _check_comparable(self._coordinates, other.dtype._coordinates)
-            return self._per_row(other, name).values.array.vectors, other.dtype.axial
+            return SeriesAccessor(self._per_row(other, name).values).vectors, other.dtype.axial
         holder = getattr(other, "dtype", other)
         axial = isinstance(holder, DirectionDtype | Direction) and holder._coordinates.axial
         return one_vector(other, self._coordinates, name), axial
@@ -121,7 +133,7 @@ class SeriesAccessor:
         >>> dirframe.decinc([0], [90]).directional.vectors
         array([[0., 0., 1.]])
         """
-        return self._series.array.vectors
+        return self._array.vectors
 
     def coordinates(self) -> pd.DataFrame:
         """The values as plain numbers, a column for each coordinate.
@@ -136,7 +148,8 @@ class SeriesAccessor:
         values = self._coordinates.from_vectors(self.vectors)
         return pd.DataFrame(values, index=self._series.index, columns=self._coordinates.names)
 
-    def mean(self) -> Any:
+    # The NaN is left unchecked, so that mean().dec needs no test first.
+    def mean(self) -> Direction | Any:
         """The mean direction or axis of the values present; NaN if there is none.
 
         Examples
@@ -145,10 +158,10 @@ class SeriesAccessor:
         >>> dirframe.degrees([5, 175], axial=True).directional.mean().angle
         0.0
         """
-        return self._series.array._reduce("mean")
+        return self._array._reduce("mean")
 
     @quiet
-    def angle_to(self, other: Any) -> pd.Series:
+    def angle_to(self, other: Directions) -> pd.Series:
         """The unsigned angle to one direction, or row by row to another direction column.
 
         It is the acute angle if either side holds axes.
@@ -163,7 +176,7 @@ class SeriesAccessor:
         angle = sphere.angle_between(self.vectors, x, axial or self._coordinates.axial)
         return pd.Series(self._coordinates.angle(angle), index=self._series.index, name="angle")
 
-    def flip(self, where: Any = None) -> pd.Series:
+    def flip(self, where: bool | np.bool_ | Iterable[bool | np.bool_] | None = None) -> pd.Series:
         """The opposite directions, in all rows or in those `where` a mask is true.
 
         Examples
@@ -193,12 +206,12 @@ class SeriesAccessor:
     @quiet
     def rotate(
         self,
-        angle: Any = None,
-        axis: Any = None,
+        angle: Values | None = None,
+        axis: Directions | None = None,
         *,
-        start: Any = None,
-        end: Any = None,
-        matrix: Any = None,
+        start: Directions | None = None,
+        end: Directions | None = None,
+        matrix: ArrayLike | None = None,
     ) -> pd.Series:
         """Rotate the values in one of three ways.
 
@@ -242,7 +255,7 @@ class SeriesAccessor:
         return self._new(sphere.rotate_about(x, self._others(axis, "axis")[0], turn))
 
     @quiet
-    def untilt(self, dip_direction: Any, dip: Any) -> pd.Series:
+    def untilt(self, dip_direction: Values, dip: Values) -> pd.Series:
         """Correct for the tilt of the beds, by turning them about their strike to the horizontal.
 
         Parameters

@@ -7,16 +7,37 @@ new layout takes a new version and a migration in `from_metadata`.
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, TypedDict
+
+import numpy as np
 
 from dirframe.columns.coordinates import Coordinates
 from dirframe.errors import DirframeError
 from dirframe.typing import FloatArray
 
+if TYPE_CHECKING:
+    import pyarrow as pa
+
 VERSION = 1
 
 
-def to_metadata(coordinates: Coordinates) -> dict[str, Any]:
+class Metadata(TypedDict):
+    """A column's coordinates as they are stored."""
+
+    version: int
+    kind: str
+    dimension: int
+    axial: bool
+    period: float | None
+
+
+class State(Metadata):
+    """An array or one direction as it is pickled."""
+
+    vectors: FloatArray
+
+
+def to_metadata(coordinates: Coordinates) -> Metadata:
     """A description in plain values."""
     return {
         "version": VERSION,
@@ -27,7 +48,7 @@ def to_metadata(coordinates: Coordinates) -> dict[str, Any]:
     }
 
 
-def from_metadata(metadata: dict[str, Any]) -> Coordinates:
+def from_metadata(metadata: Metadata) -> Coordinates:
     """The coordinates that a description of any released version stands for."""
     if metadata["version"] > VERSION:
         raise DirframeError(
@@ -39,12 +60,24 @@ def from_metadata(metadata: dict[str, Any]) -> Coordinates:
     )
 
 
-def pack(vectors: FloatArray, coordinates: Coordinates) -> dict[str, Any]:
+def pack(vectors: FloatArray, coordinates: Coordinates) -> State:
     """The state to pickle."""
     return {**to_metadata(coordinates), "vectors": vectors}
 
 
-def unpack(state: dict[str, Any]) -> tuple[FloatArray, Coordinates]:
+def unpack(state: State) -> tuple[FloatArray, Coordinates]:
     """The inverse of `pack`."""
     coordinates = from_metadata(state)
     return state["vectors"], coordinates
+
+
+def from_arrow(array: pa.Array | pa.ChunkedArray, q: int) -> FloatArray:
+    """The vectors of an Arrow array, chunked or not."""
+    parts = [np.empty((0, q))]
+    for chunk in getattr(array, "chunks", [array]):
+        lists = getattr(chunk, "storage", chunk)
+        part = np.full((len(lists), q), np.nan)
+        present = lists.is_valid().to_numpy(zero_copy_only=False)
+        part[present] = lists.flatten().to_numpy(zero_copy_only=False).reshape(-1, q)
+        parts.append(part)
+    return np.concatenate(parts)

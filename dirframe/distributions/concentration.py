@@ -19,7 +19,7 @@ import numpy as np
 from scipy import special
 
 from dirframe.errors import quiet
-from dirframe.typing import FloatArray
+from dirframe.typing import FloatArray, Floats
 
 
 @lru_cache(maxsize=32)
@@ -70,22 +70,22 @@ def _solve(a: float, b: float, mean: FloatArray) -> FloatArray:
     return np.where(at <= grid[0] + 1e-14, 0.0, tilt)
 
 
-def fisher_kappa(deficit: FloatArray, q: int) -> FloatArray:
+def fisher_kappa(deficit: Floats, q: int) -> FloatArray:
     """von Mises-Fisher κ from 1 - R/n."""
     return _solve((q - 1) / 2, (q - 1) / 2, np.asarray(deficit) / 2) / 2
 
 
-def watson_kappa(deficit: FloatArray, q: int) -> FloatArray:
+def watson_kappa(deficit: Floats, q: int) -> FloatArray:
     """Bipolar Watson κ from 1 - w/n."""
     return _solve((q - 1) / 2, 0.5, np.asarray(deficit))
 
 
-def girdle_kappa(smallest: FloatArray, q: int) -> FloatArray:
+def girdle_kappa(smallest: Floats, q: int) -> FloatArray:
     """Girdle Watson κ, which is negative, from the smallest eigenvalue of the mean of xx'."""
     return -_solve(0.5, (q - 1) / 2, np.asarray(smallest))
 
 
-def fisher_deficit(kappa: FloatArray, q: int) -> FloatArray:
+def fisher_deficit(kappa: Floats, q: int) -> FloatArray:
     """E(1 - t) under von Mises-Fisher."""
     return 2 * _tilted((q - 1) / 2, (q - 1) / 2, 2 * np.asarray(kappa))[0]
 

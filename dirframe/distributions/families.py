@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
-from dirframe.distributions.rotational import RotationallySymmetric, parameter
+from dirframe.distributions.rotational import RotationallySymmetric, VectorsLike, parameter
 from dirframe.typing import FloatArray
 
 
@@ -16,7 +16,9 @@ class _Shifted(RotationallySymmetric):
     _parameters = ("a",)
     _least: ClassVar[float] = 1
 
-    def __init__(self, mu: Any = None, a: float = 2.5, *, dim: int | None = None) -> None:
+    def __init__(
+        self, mu: VectorsLike | None = None, a: float = 2.5, *, dim: int | None = None
+    ) -> None:
         super().__init__(mu, dim)
         self.a = parameter("a", a, self._least)
 
@@ -118,14 +120,21 @@ class Logistic(RotationallySymmetric):
     _parameters = ("a", "b")
 
     def __init__(
-        self, mu: Any = None, a: float = 1.0, b: float = 1.0, *, dim: int | None = None
+        self,
+        mu: VectorsLike | None = None,
+        a: float = 1.0,
+        b: float = 1.0,
+        *,
+        dim: int | None = None,
     ) -> None:
         super().__init__(mu, dim)
         self.a, self.b = parameter("a", a, 1e-12), parameter("b", b, 1e-12)
 
     def _log_angular(self, angle: FloatArray) -> FloatArray:
         log = np.log(self.a) - self.b * angle
-        return log - 2 * np.logaddexp(0, log)
+        log_density: FloatArray = log - 2 * np.logaddexp(0, log)
+        return log_density
 
     def _decay(self, angle: FloatArray) -> FloatArray:
-        return self.b * np.tanh((self.b * angle - np.log(self.a)) / 2)
+        decay: FloatArray = self.b * np.tanh((self.b * angle - np.log(self.a)) / 2)
+        return decay

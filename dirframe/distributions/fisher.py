@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from dirframe.distributions.concentration import fisher_kappa
 from dirframe.distributions.rotational import (
     RotationallySymmetric,
+    VectorsLike,
     parameter,
     sample_to_fit,
     shape_of,
@@ -18,7 +17,7 @@ from dirframe.distributions.tabulated import Tabulated
 from dirframe.errors import DirframeError, quiet
 from dirframe.geometry.sphere import TINY
 from dirframe.geometry.sums import means_by_code
-from dirframe.typing import FloatArray
+from dirframe.typing import FloatArray, Floats, Seed
 
 
 class VonMisesFisher(RotationallySymmetric):
@@ -45,12 +44,15 @@ class VonMisesFisher(RotationallySymmetric):
 
     _parameters = ("kappa",)
 
-    def __init__(self, mu: Any = None, kappa: float = 1.0, *, dim: int | None = None) -> None:
+    def __init__(
+        self, mu: VectorsLike | None = None, kappa: float = 1.0, *, dim: int | None = None
+    ) -> None:
         super().__init__(mu, dim)
         self.kappa = parameter("kappa", kappa, 0)
 
     def _log_angular(self, angle: FloatArray) -> FloatArray:
-        return -2 * self.kappa * np.sin(angle / 2) ** 2
+        log: FloatArray = -2 * self.kappa * np.sin(angle / 2) ** 2
+        return log
 
     def _decay(self, angle: FloatArray) -> FloatArray:
         return self.kappa * np.sin(angle)
@@ -66,28 +68,31 @@ class VonMisesFisher(RotationallySymmetric):
         sine /= 1 + half * half
         return np.stack([sine * (1 - half * half), 2 * sine * half, 1 - drop], axis=-1)
 
-    def rvs(self, size: int | tuple[int, ...] = 1, random_state: Any = None) -> FloatArray:
+    def rvs(self, size: int | tuple[int, ...] = 1, random_state: Seed = None) -> FloatArray:
         from scipy.stats import vonmises_fisher
 
         shape = shape_of(size)
         if self.kappa < 1e-6 or not all(shape):
             return super().rvs(size, random_state)
         rng = np.random.default_rng(random_state)
-        drawn = vonmises_fisher(self.mu, self.kappa).rvs(shape, random_state=rng)
+        # The stubs take only a whole kappa, and only a shape of known length.
+        law = vonmises_fisher(self.mu, self.kappa)  # type: ignore[arg-type]
+        drawn = law.rvs(shape, random_state=rng)  # type: ignore[arg-type]
         return drawn.reshape(*shape, self.dim)
 
     @quiet
-    def logpdf(self, x: Any) -> FloatArray:
+    def logpdf(self, x: VectorsLike) -> FloatArray:
         from scipy.stats import vonmises_fisher
 
         if self.kappa > 0:
-            value = vonmises_fisher(self.mu, self.kappa).logpdf(vectors(x, "x", self.dim))
+            law = vonmises_fisher(self.mu, self.kappa)  # type: ignore[arg-type]
+            value = law.logpdf(vectors(x, "x", self.dim))
             if np.all(np.isfinite(value)):  # its Bessel function underflows in high dimensions
-                return value
+                return value  # type: ignore[return-value]  # a scalar for one vector
         return super().logpdf(x)
 
     @staticmethod
-    def fit(x: Any) -> tuple[FloatArray, float]:
+    def fit(x: VectorsLike) -> tuple[FloatArray, float]:
         """Maximum-likelihood ``(mu, kappa)`` from vectors or a direction column.
 
         Examples
@@ -101,16 +106,17 @@ class VonMisesFisher(RotationallySymmetric):
         if np.isnan(mean[0]):
             raise DirframeError("The vectors cancel out, so there is no mean direction to fit.")
         shortfall = ((x - mean) ** 2).sum() / (2 * len(x))  # 1 - R/n, without cancellation
-        return mean, float(fisher_kappa(shortfall * (shortfall > TINY**2), x.shape[1]))
+        return mean, float(fisher_kappa(shortfall if shortfall > TINY**2 else 0.0, x.shape[1]))
 
 
-def fisher_scores(kappa: FloatArray, q: int, u: FloatArray) -> tuple[FloatArray, FloatArray]:
+def fisher_scores(kappa: Floats, q: int, u: FloatArray) -> tuple[FloatArray, FloatArray]:
     """K(u)/κ and its integrated square for a batch of concentrations."""
-    kappa = np.asarray(kappa)[..., None]
+    kappas: FloatArray = np.asarray(kappa)[..., None]
 
     def log_density(angle: FloatArray) -> FloatArray:
         surface = (q - 2) * np.log(np.abs(np.sin(angle))) if q > 2 else 0
-        return surface - 2 * kappa * np.sin(angle / 2) ** 2
+        log: FloatArray = surface - 2 * kappas * np.sin(angle / 2) ** 2
+        return log
 
     table = Tabulated(log_density, 0, np.pi, cells=512)
     return np.sin(table.quantile(1 - u)), table.mean(np.sin(table.points) ** 2)

@@ -3,18 +3,23 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy import special
 
 from dirframe.distributions.fisher import VonMisesFisher
-from dirframe.distributions.rotational import parameter, sample_to_fit, shape_of, vectors
+from dirframe.distributions.rotational import (
+    VectorsLike,
+    parameter,
+    sample_to_fit,
+    shape_of,
+    vectors,
+)
 from dirframe.distributions.tabulated import Tabulated
 from dirframe.errors import DirframeError
 from dirframe.geometry.linalg import dot, norm, top_eigenvector
 from dirframe.geometry.sphere import perpendicular, pole, tangent, unit
-from dirframe.typing import FloatArray
+from dirframe.typing import FloatArray, Seed
 
 
 class Kent:
@@ -46,7 +51,11 @@ class Kent:
     dim = 3
 
     def __init__(
-        self, mu: Any = None, kappa: float = 1.0, beta: float = 0.0, major: Any = None
+        self,
+        mu: VectorsLike | None = None,
+        kappa: float = 1.0,
+        beta: float = 0.0,
+        major: VectorsLike | None = None,
     ) -> None:
         self.mu = pole(3) if mu is None else vectors(mu, "mu", 3).reshape(3)
         self.kappa, self.beta = parameter("kappa", kappa, 0), parameter("beta", beta, 0)
@@ -62,7 +71,7 @@ class Kent:
     def _margin(self, beta: float) -> Tabulated:
         return Tabulated(lambda z: (beta - self.kappa / 2) * z**2 - beta * z**4 / 4, 0, 2)
 
-    def rvs(self, size: int | tuple[int, ...] = 1, random_state: Any = None) -> FloatArray:
+    def rvs(self, size: int | tuple[int, ...] = 1, random_state: Seed = None) -> FloatArray:
         """Draw unit vectors, of shape ``(*size, 3)``.
 
         Examples
@@ -91,11 +100,12 @@ class Kent:
         def log_density(angle: FloatArray) -> FloatArray:
             oval = self.beta * np.sin(angle) ** 2
             fall = 2 * self.kappa * np.sin(angle / 2) ** 2
-            return oval - fall + np.log(special.i0e(oval) * np.abs(np.sin(angle)))
+            log: FloatArray = oval - fall + np.log(special.i0e(oval) * np.abs(np.sin(angle)))
+            return log
 
         return float(Tabulated(log_density, 0, np.pi).log_integral + np.log(2 * np.pi))
 
-    def logpdf(self, x: Any) -> FloatArray:
+    def logpdf(self, x: VectorsLike) -> FloatArray:
         """Log density with respect to area.
 
         Examples
@@ -108,7 +118,7 @@ class Kent:
         fall = self.kappa * dot(local - pole(3), local - pole(3)) / 2
         return self.beta * (local[..., 0] ** 2 - local[..., 1] ** 2) - fall - self._log_constant
 
-    def pdf(self, x: Any) -> FloatArray:
+    def pdf(self, x: VectorsLike) -> FloatArray:
         """Density with respect to area.
 
         Examples
@@ -120,7 +130,7 @@ class Kent:
         return np.exp(self.logpdf(x))
 
     @staticmethod
-    def fit(x: Any) -> tuple[FloatArray, float, float, FloatArray]:
+    def fit(x: VectorsLike) -> tuple[FloatArray, float, float, FloatArray]:
         """``(mu, kappa, beta, major)``: axes by moments, then κ and β by maximum likelihood.
 
         Examples

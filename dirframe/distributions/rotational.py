@@ -5,19 +5,34 @@ from __future__ import annotations
 import copy
 import numbers
 from functools import cached_property
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Protocol, Self, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from dirframe.distributions.concentration import log_area
 from dirframe.distributions.tabulated import Tabulated
 from dirframe.errors import DirframeError, check_count, quiet, show
 from dirframe.geometry.linalg import norm
 from dirframe.geometry.sphere import angle_between, carry, pole, unit
-from dirframe.typing import FloatArray
+from dirframe.typing import FloatArray, Seed
 
 
-def parameter(name: str, value: Any, least: float = -np.inf) -> float:
+class _Direction(Protocol):
+    @property
+    def vector(self) -> FloatArray: ...
+
+
+class _Directions(Protocol):
+    @property
+    def vectors(self) -> FloatArray: ...
+
+
+# Cartesian components, a direction, or a direction column or its array.
+VectorsLike: TypeAlias = ArrayLike | _Direction | _Directions
+
+
+def parameter(name: str, value: object, least: float = -np.inf) -> float:
     """`value`, if it is a finite number of at least `least`."""
     if not isinstance(value, numbers.Real) or not least <= float(value) < np.inf:
         bound = "" if least == -np.inf else f" of at least {least:g}"
@@ -25,7 +40,7 @@ def parameter(name: str, value: Any, least: float = -np.inf) -> float:
     return float(value)
 
 
-def vectors(x: Any, what: str, q: int | None = None) -> FloatArray:
+def vectors(x: VectorsLike, what: str, q: int | None = None) -> FloatArray:
     """Unit vectors from an array, a direction or a direction column."""
     x = getattr(x, "array", x)
     try:
@@ -42,12 +57,12 @@ def vectors(x: Any, what: str, q: int | None = None) -> FloatArray:
     return unit(x)
 
 
-def sample_to_fit(x: Any, q: int | None = None) -> FloatArray:
+def sample_to_fit(x: VectorsLike, q: int | None = None) -> FloatArray:
     """The rows that `fit` was given."""
-    x = vectors(x, "x", q)
-    if x.ndim != 2 or len(x) < 2:
+    rows = vectors(x, "x", q)
+    if rows.ndim != 2 or len(rows) < 2:
         raise DirframeError("fit needs two or more vectors, one a row.")
-    return x
+    return rows
 
 
 def shape_of(size: int | tuple[int, ...]) -> tuple[int, ...]:
@@ -61,7 +76,7 @@ class RotationallySymmetric:
     axial: ClassVar[bool] = False
     _parameters: ClassVar[tuple[str, ...]]
 
-    def __init__(self, mu: Any, dim: int | None) -> None:
+    def __init__(self, mu: VectorsLike | None, dim: int | None) -> None:
         if isinstance(mu, numbers.Real):
             raise DirframeError(
                 "The first argument is the mean vector. For the parameter write "
@@ -78,6 +93,10 @@ class RotationallySymmetric:
         values = ", ".join(f"{name}={getattr(self, name):g}" for name in self._parameters)
         return f"{type(self).__name__}({values})"
 
+    def __getstate__(self) -> dict[str, object]:
+        # The table takes half a megabyte, and is quickly made again.
+        return {name: value for name, value in vars(self).items() if name != "_colatitude"}
+
     def _in(self, q: int) -> Self:
         """The same law in q dimensions, if none was stated."""
         if q == self.dim:
@@ -86,8 +105,7 @@ class RotationallySymmetric:
             raise DirframeError(
                 f"{self!r} was made for {self.dim} dimensions, not {q}. Leave out mu and dim."
             )
-        other = copy.copy(self)
-        other.__dict__.pop("_colatitude", None)
+        other = copy.copy(self)  # without the table, which depends on the dimension
         other.mu, other.dim = pole(q), q
         return other
 
@@ -112,7 +130,7 @@ class RotationallySymmetric:
         around = unit(rng.standard_normal((*shape, self.dim - 1)))
         return np.concatenate([np.sin(angle) * around, np.cos(angle)], axis=-1)
 
-    def rvs(self, size: int | tuple[int, ...] = 1, random_state: Any = None) -> FloatArray:
+    def rvs(self, size: int | tuple[int, ...] = 1, random_state: Seed = None) -> FloatArray:
         """Draw unit vectors.
 
         Parameters
@@ -137,7 +155,7 @@ class RotationallySymmetric:
         return x if self.mu[-1] == 1 else carry(x, pole(self.dim), self.mu)
 
     @quiet
-    def logpdf(self, x: Any) -> FloatArray:
+    def logpdf(self, x: VectorsLike) -> FloatArray:
         """Log density with respect to area on the whole sphere.
 
         Examples
@@ -149,9 +167,10 @@ class RotationallySymmetric:
         halves = np.log(2) if self.axial else 0
         constant = self._colatitude.log_integral + halves + log_area(self.dim - 1)
         angle = angle_between(vectors(x, "x", self.dim), self.mu, self.axial)
-        return self._log_angular(angle) - constant
+        log: FloatArray = self._log_angular(angle) - constant
+        return log
 
-    def pdf(self, x: Any) -> FloatArray:
+    def pdf(self, x: VectorsLike) -> FloatArray:
         """Density with respect to area on the whole sphere.
 
         Examples
@@ -160,9 +179,10 @@ class RotationallySymmetric:
         >>> round(float(Linear(a=2).pdf([0, 0, 1])), 4)
         0.1194
         """
-        return np.exp(self.logpdf(x))
+        density: FloatArray = np.exp(self.logpdf(x))
+        return density
 
-    def score(self, u: Any) -> FloatArray:
+    def score(self, u: ArrayLike) -> FloatArray:
         """The rank score K(u) = ψ(t) sqrt(1 - t²), t being the u-quantile of x·mu.
 
         Examples

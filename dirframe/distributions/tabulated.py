@@ -55,4 +55,5 @@ class Tabulated:
 
     def mean(self, values: FloatArray) -> FloatArray:
         """Expectation of a function given at `points`."""
-        return (self.mass * values).sum(axis=-1)
+        means: FloatArray = (self.mass * values).sum(axis=-1)
+        return means

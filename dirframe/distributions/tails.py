@@ -5,26 +5,28 @@ from __future__ import annotations
 import numpy as np
 from scipy import special
 
-from dirframe.typing import FloatArray
+from dirframe.typing import FloatArray, Floats
 
 
-def f_tail(value: FloatArray, df_num: FloatArray, df_denom: FloatArray) -> FloatArray:
+def f_tail(value: Floats, df_num: Floats, df_denom: Floats) -> FloatArray:
     """P(F >= value)."""
-    return special.fdtrc(df_num, df_denom, np.maximum(value, 0))
+    # The stub allows float32, which only float32 arguments give.
+    return special.fdtrc(df_num, df_denom, np.maximum(value, 0))  # type: ignore[return-value]
 
 
-def f_quantile(tail: FloatArray, df_num: FloatArray, df_denom: FloatArray) -> FloatArray:
+def f_quantile(tail: Floats, df_num: Floats, df_denom: Floats) -> FloatArray:
     """The value that F exceeds with probability `tail`, accurate however small that is."""
     share = special.betaincinv(df_denom / 2, df_num / 2, tail)
-    return df_denom * (1 - share) / (df_num * share)
+    quantile: FloatArray = np.divide(df_denom * (1 - share), df_num * share)
+    return quantile
 
 
-def chi2_tail(value: FloatArray, df: FloatArray) -> FloatArray:
+def chi2_tail(value: Floats, df: Floats) -> FloatArray:
     """P(chi-square >= value)."""
     return special.chdtrc(df, np.maximum(value, 0))
 
 
-def hotelling_quantile(tail: float, p: int, df: FloatArray) -> FloatArray:
+def hotelling_quantile(tail: float, p: int, df: Floats) -> FloatArray:
     """Critical value of Hotelling's T² in p dimensions, its covariance having `df` degrees."""
     return p * df / (df - p + 1) * f_quantile(tail, p, df - p + 1)
 
@@ -48,7 +50,7 @@ def mixture_tail(value: float, weights: FloatArray, df: FloatArray) -> float:
     return float(special.ndtr(-(w + np.log(v / w) / w)))
 
 
-def rayleigh_tail(n: FloatArray, length: FloatArray, q: int) -> FloatArray:
+def rayleigh_tail(n: Floats, length: Floats, q: int) -> FloatArray:
     """P(a uniform sample has so long a resultant), corrected for small n."""
     if q == 2:  # Zar's approximation, rearranged against cancellation
         whole = 1 + 2 * n

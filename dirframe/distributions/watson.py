@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Literal
 
 import numpy as np
 
 from dirframe.distributions.concentration import girdle_kappa, watson_kappa
-from dirframe.distributions.rotational import RotationallySymmetric, parameter, sample_to_fit
+from dirframe.distributions.rotational import (
+    RotationallySymmetric,
+    VectorsLike,
+    parameter,
+    sample_to_fit,
+)
 from dirframe.errors import choose
 from dirframe.geometry.sphere import TINY, tangent
 from dirframe.typing import FloatArray
@@ -35,18 +40,25 @@ class Watson(RotationallySymmetric):
     axial = True
     _parameters = ("kappa",)
 
-    def __init__(self, mu: Any = None, kappa: float = 1.0, *, dim: int | None = None) -> None:
+    def __init__(
+        self, mu: VectorsLike | None = None, kappa: float = 1.0, *, dim: int | None = None
+    ) -> None:
         super().__init__(mu, dim)
         self.kappa = parameter("kappa", kappa)
 
     def _log_angular(self, angle: FloatArray) -> FloatArray:
-        return -abs(self.kappa) * (np.sin(angle) if self.kappa > 0 else np.cos(angle)) ** 2
+        log: FloatArray = (
+            -abs(self.kappa) * (np.sin(angle) if self.kappa > 0 else np.cos(angle)) ** 2
+        )
+        return log
 
     def _decay(self, angle: FloatArray) -> FloatArray:
         return self.kappa * np.sin(2 * angle)
 
     @staticmethod
-    def fit(x: Any, shape: str = "auto") -> tuple[FloatArray, float]:
+    def fit(
+        x: VectorsLike, shape: Literal["auto", "bipolar", "girdle"] = "auto"
+    ) -> tuple[FloatArray, float]:
         """Maximum-likelihood ``(mu, kappa)`` from vectors or a column of axes.
 
         Parameters
@@ -67,8 +79,8 @@ class Watson(RotationallySymmetric):
         q, axes = x.shape[1], np.linalg.eigh(x.T @ x)[1].T
         across = np.mean((tangent(x, axes[-1]) ** 2).sum(axis=1))
         along = np.mean((x @ axes[0]) ** 2)
-        bipolar = axes[-1], float(watson_kappa(across * (across > TINY**2), q))
-        girdle = axes[0], float(girdle_kappa(along * (along > TINY**2), q))
+        bipolar = axes[-1], float(watson_kappa(across if across > TINY**2 else 0.0, q))
+        girdle = axes[0], float(girdle_kappa(along if along > TINY**2 else 0.0, q))
         if shape != "auto":
             return bipolar if shape == "bipolar" else girdle
         if q == 2 or np.isinf(bipolar[1]) or len(x) < q:  # any q - 1 axes lie on a girdle

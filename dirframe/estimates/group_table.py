@@ -10,9 +10,7 @@ from dirframe.distributions.tails import f_quantile, hotelling_quantile
 from dirframe.errors import quiet
 from dirframe.estimates.precision import covariance, isotropic_precision
 from dirframe.estimates.screening import uniform_tail
-from dirframe.geometry.linalg import dot
-from dirframe.geometry.sphere import angle_between
-from dirframe.sample.moments import Moments, RowMoments, TableMoments
+from dirframe.sample.moments import Moments
 from dirframe.sample.sample import Sample
 from dirframe.typing import FloatArray
 
@@ -29,7 +27,7 @@ def cones(sample: Sample, level: float) -> FloatArray:
     n, p = moments.n, moments.p
     squares = p * f_quantile(tail, p, p * (n - 1)) / isotropic_precision(moments)
     full = np.flatnonzero(n > p)
-    if p > 1 and len(full) and not isinstance(moments, TableMoments):
+    if p > 1 and len(full) and not sample.is_table:
         # Among many small groups in high dimensions, only the large ones get a q x q matrix.
         apart = len(full) < moments.k
         spread = covariance(sample.select(full).moments) if apart else covariance(moments)[full]
@@ -42,26 +40,19 @@ def cones(sample: Sample, level: float) -> FloatArray:
 def fisher_cones(moments: Moments, level: float) -> FloatArray:
     """Fisher's confidence cone on the sphere, in radians."""
     versine = moments.deficit / moments.length * np.expm1(-np.log1p(-level) / (moments.n - 1))
-    return 2 * np.arcsin(np.sqrt(versine / 2).clip(0, 1))
+    return np.asarray(2 * np.arcsin(np.sqrt(versine / 2).clip(0, 1)))
 
 
-def _squared_angle(x: FloatArray, mean: FloatArray) -> FloatArray:
-    return angle_between(x, mean)[..., None] ** 2
-
-
-def _axial_sums(x: FloatArray, mean: FloatArray) -> FloatArray:
-    return np.stack([angle_between(x, mean, True) ** 2, np.abs(dot(x, mean))], axis=-1)
-
-
-def _spread(moments: Moments) -> tuple[FloatArray, FloatArray]:
+def _spread(sample: Sample) -> tuple[FloatArray, FloatArray]:
     """Mean resultant length, and the standard deviation in radians."""
+    moments = sample.moments
     n, fold = moments.n, 2 if moments.axial else 1
     short = np.where(moments.has_mean, fold * moments.deficit / n, 1.0).clip(0, 1)
     if moments.q == 2:
         return 1 - short, np.sqrt(-2 * np.log1p(-short)) / fold + 0.0
-    if not isinstance(moments, RowMoments):
+    if sample.is_table:
         return 1 - short, 2 * np.arcsin(np.sqrt(short / 2))
-    sums = moments.source.total(_axial_sums if moments.axial else _squared_angle, moments.mean)
+    sums = moments.angle_sums
     sd = np.where(moments.has_mean, np.sqrt(sums[:, 0] / n) * (moments.deficit > 0), np.nan)
     return (sums[:, 1] / n).clip(0, 1) if moments.axial else 1 - short, sd
 
@@ -72,7 +63,7 @@ def group_table(sample: Sample, level: float) -> pd.DataFrame:
     moments, coordinates = sample.moments, sample.coordinates
     n, q = moments.n, moments.q
     means = coordinates.from_vectors(np.where(moments.has_mean[:, None], moments.mean, np.nan))
-    length, sd = _spread(moments)
+    length, sd = _spread(sample)
     columns = {
         "n": n.astype(np.int64),
         **{f"mean_{name}": each for name, each in zip(coordinates.names, means.T, strict=True)},
@@ -96,7 +87,7 @@ def polarity_notes(sample: Sample) -> list[str]:
     """A note on directions that lie tightly along one axis, at both of its ends."""
     moments = sample.moments
     loose = (moments.deficit > 0.15 * moments.n) & (moments.n > 5)
-    if moments.axial or moments.q > 3 or isinstance(moments, TableMoments) or not loose.any():
+    if moments.axial or moments.q > 3 or sample.is_table or not loose.any():
         return []
     top = moments.eigenvalues[:, 0]
     mixed = loose & (top > 0.87) & (moments.length / moments.n < top - 0.15)

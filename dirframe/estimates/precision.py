@@ -57,19 +57,19 @@ def in_tangent_space(
 ) -> tuple[FloatArray, FloatArray]:
     """Each mean's p coordinates in the tangent space at `centre`, and their precision matrix."""
     basis = tangent_basis(centre) if basis is None else basis
-    way, angle = offsets(moments, centre)
-    position = np.einsum("...ij,...i->...j", basis, way * angle[..., None])
-    return position, precision(moments, carried_basis(basis, centre, way, angle))
+    bearing, distance = offsets(moments, centre)
+    position = np.einsum("...ij,...i->...j", basis, bearing * distance[..., None])
+    return position, precision(moments, carried_basis(basis, centre, bearing, distance))
 
 
 def stretch(position: FloatArray) -> FloatArray:
     """Derivative of the exponential map at tangent coordinates, in the carried basis."""
     angle = np.sqrt((position**2).sum(axis=-1))[..., None, None]
     radial = outer(position, position) / np.maximum(angle**2, 1e-300)
-    return radial + np.sinc(angle / np.pi) * (np.eye(position.shape[-1]) - radial)
+    return np.asarray(radial + np.sinc(angle / np.pi) * (np.eye(position.shape[-1]) - radial))
 
 
 def johansen_term(share: FloatArray, n: FloatArray) -> FloatArray:
     """A = Σ[tr Z² + (tr Z)²] / 2(n - 1), from each group's Z."""
     squares = np.einsum("...ij,...ji->...", share, share)
-    return ((squares + trace(share) ** 2) / (2 * (n - 1))).sum(axis=-1)
+    return np.asarray(((squares + trace(share) ** 2) / (2 * (n - 1))).sum(axis=-1))

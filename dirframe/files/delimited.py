@@ -6,18 +6,19 @@ import csv
 import io
 import re
 from collections import Counter
-from typing import Any
+from collections.abc import Sequence
 
 from dirframe.columns import notation
 from dirframe.errors import DirframeError, show
 from dirframe.files.layout import COMMENTS, Row, is_value
+from dirframe.files.values import DecimalMark
 
 _SEPARATORS = ("\t", ";", "|", ",", " ")
-_NONE = "\x1f"  # for a file of one column
+_NO_SEPARATOR = "\x1f"  # for a file of one column
 _WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
 
 
-def split(text: str, sep: str, first: int = 1) -> list[Row]:
+def split(text: str, sep: str, first: int = 1) -> list[tuple[int, list[str]]]:
     """Numbered rows of stripped cells."""
     if sep == " ":
         lines = enumerate(text.split("\n"), first)
@@ -50,23 +51,23 @@ def _fitness(lines: list[str], sep: str) -> tuple[bool, float]:
     late = rows[len(rows) // 3 :]
     width = Counter(map(len, late)).most_common(1)[0][0]
     wide = [row for row in late if len(row) > 1]
-    if sep != _NONE and (len(wide) < 0.6 * len(late) or (sep == " " and width < 2)):
+    if sep != _NO_SEPARATOR and (len(wide) < 0.6 * len(late) or (sep == " " and width < 2)):
         return False, 0.0
     cells = [cell for row in late for cell in row if cell]
     clean = [not (sep == " " and cell.endswith(",")) and is_value(cell) for cell in cells]
     return True, sum(clean) / max(len(cells), 1)
 
 
-def _find_separator(lines: list[str], options: dict[str, Any]) -> str:
-    if len(options.get("names", "..")) == 1:
-        return _NONE
+def _find_separator(lines: list[str], names: list[str] | None, decimal: DecimalMark | None) -> str:
+    if names is not None and len(names) == 1:
+        return _NO_SEPARATOR
     pairs = [bool(re.fullmatch(r"[+-]?\d+,\d+", line.strip())) for line in lines[1:]]
     single = [notation.is_number(line.strip()) for line in lines[1:]]
     headed = "," in lines[0] and not notation.is_number(lines[0].strip())
-    if any(pairs) and all(single) and not headed and "names" not in options:
-        if options.get("decimal") == "," or not all(pairs):
-            return _NONE
-        if "decimal" not in options:
+    if any(pairs) and all(single) and not headed and names is None:
+        if decimal == "," or not all(pairs):
+            return _NO_SEPARATOR
+        if decimal is None:
             raise DirframeError(
                 f"a line such as {show(lines[-1].strip())} could be one number or two. Pass "
                 'decimal="," for one, or sep="," (or two names=) for two.'
@@ -83,14 +84,17 @@ def _find_separator(lines: list[str], options: dict[str, Any]) -> str:
     ):
         return ","
     alone = (
-        best == " " and len(lines[0].split()) == 1 and scores[" "][1] < _fitness(lines, _NONE)[1]
+        best == " "
+        and len(lines[0].split()) == 1
+        and scores[" "][1] < _fitness(lines, _NO_SEPARATOR)[1]
     )
-    return best if scores[best][0] and not alone else _NONE
+    return best if scores[best][0] and not alone else _NO_SEPARATOR
 
 
-def rows(text: str, options: dict[str, Any]) -> tuple[list[Row], str]:
+def rows(
+    text: str, skipped: int, sep: str | None, names: list[str] | None, decimal: DecimalMark | None
+) -> tuple[Sequence[Row], str]:
     """The rows, and the separator that was used."""
-    skipped, sep = options.get("skiprows", 0), options.get("sep")
     lines = text.split("\n")[skipped:]
     stated = re.fullmatch(r'"?sep=(.)"?\s*', lines[0]) if lines else None  # Excel's hint
     if stated:
@@ -101,7 +105,7 @@ def rows(text: str, options: dict[str, Any]) -> tuple[list[Row], str]:
         plain = [line for line in lines[:400] if line.strip(" \t,;")]
         uncommented = [line for line in plain if not line.lstrip().startswith(COMMENTS)]
         sample = uncommented if len(uncommented) > 1 else plain
-        sep = _find_separator(sample, options) if sample else ","
+        sep = _find_separator(sample, names, decimal) if sample else ","
     if not isinstance(sep, str) or len(sep) != 1 or sep in '"\n\r':
         raise DirframeError(f'sep must be one character, such as ";"; got {show(sep)}.')
     return split("\n".join(lines), sep, skipped + 1), sep

@@ -4,22 +4,24 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any
+from typing import Literal, TypeAlias
 
 import pandas as pd
 
 from dirframe.columns import notation
 from dirframe.errors import DirframeError, plural, show, warn
-from dirframe.files.values import MISSING, typed_columns
+from dirframe.files.values import MISSING, Cell, DecimalMark, typed_columns
 
-Row = tuple[int, list[Any]]  # a line's number and its cells; an empty cell is ""
+Row: TypeAlias = tuple[int, Sequence[Cell]]  # a line's number and its cells
+Comment: TypeAlias = str | Literal[False] | None  # a mark, no comments, or the usual marks
 COMMENTS = ("#", "%", "//", "!")
 _ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")  # a spreadsheet's error value is no comment
 _UNIT = re.compile(r"[(\[]?(°|º|deg\.?|degrees?|rad|radians|m|km|ma|h|s|%|-|units?)?[)\]]?", re.I)
 
 
-def is_value(cell: Any) -> bool:
+def is_value(cell: Cell) -> bool:
     """Whether a cell is a measurement, in any notation, rather than a name or a label."""
     if not isinstance(cell, str):
         return True
@@ -35,18 +37,18 @@ def is_value(cell: Any) -> bool:
     return bool(re.fullmatch(r"[\dNS][\w.°]*/\d+°?[NSEW]*", cell))
 
 
-def _filled(cells: list[Any]) -> int:
+def _filled(cells: Sequence[Cell]) -> int:
     return len(cells) - cells.count("")
 
 
-def _width(cells: list[Any]) -> int:
+def _width(cells: Sequence[Cell]) -> int:
     width = len(cells)
     while width and cells[width - 1] == "":
         width -= 1
     return width
 
 
-def _body(rows: list[Row]) -> list[list[Any]]:
+def _body(rows: list[Row]) -> list[Sequence[Cell]]:
     """Some rows from past any titles."""
     return [cells for _, cells in rows[:200][min(len(rows), 200) // 3 :]]
 
@@ -60,18 +62,18 @@ def _value_columns(rows: list[Row]) -> list[int]:
     return [j for j, vote in votes.items() if vote > 0]
 
 
-def _is_data(cells: list[Any], columns: list[int]) -> bool:
+def _is_data(cells: Sequence[Cell], columns: list[int]) -> bool:
     return any(j < len(cells) and (is_value(cells[j]) or cells[j] in MISSING) for j in columns)
 
 
-def _without_comments(rows: list[Row], comment: Any) -> tuple[list[Row], list[Row]]:
+def _without_comments(rows: list[Row], comment: Comment) -> tuple[list[Row], list[Row]]:
     """The other rows, and the comments without their marks."""
     if comment is False:
         return rows, []
     if not (comment is None or (isinstance(comment, str) and comment)):
         raise DirframeError(f'comment must be text such as "#", or False; got {show(comment)}.')
     marks = comment or COMMENTS
-    comments = {
+    comments: dict[int, Sequence[Cell]] = {
         line: [cells[0].lstrip("".join(marks)).strip(), *cells[1:]]
         for line, cells in rows
         if isinstance(cells[0], str)
@@ -84,7 +86,7 @@ def _without_comments(rows: list[Row], comment: Any) -> tuple[list[Row], list[Ro
         columns, widths = _value_columns(table), {len(cells) for _, cells in table[:200]}
         for line, cells in comments.items():
             if len(cells) in widths and _all_values(cells, columns):
-                mark = dict(rows)[line][0][0]
+                mark = str(dict(rows)[line][0])[0]
                 raise DirframeError(
                     f"line {line} begins with {mark}, and could be a comment or a row. Pass "
                     f'comment="{mark}" to skip such lines, or comment=False to keep them.'
@@ -112,20 +114,20 @@ def _start(rows: list[Row], columns: list[int]) -> int:
     )
 
 
-def _all_values(cells: list[Any], columns: list[int]) -> bool:
+def _all_values(cells: Sequence[Cell], columns: list[int]) -> bool:
     return bool(columns) and all(j < len(cells) and is_value(cells[j]) for j in columns)
 
 
-def _is_prose(cells: list[Any]) -> bool:
+def _is_prose(cells: Sequence[Cell]) -> bool:
     return any(isinstance(c, str) and (len(c.split()) > 1 or c.endswith(":")) for c in cells)
 
 
-def _is_units(cells: list[Any]) -> bool:
+def _is_units(cells: Sequence[Cell]) -> bool:
     texts = [cell for cell in cells if isinstance(cell, str) and _UNIT.fullmatch(cell)]
     return len(texts) == len(cells) and any(re.search("°|º|deg|rad", cell, re.I) for cell in texts)
 
 
-def _could_be_header(cells: list[Any], columns: list[int], least: int) -> bool:
+def _could_be_header(cells: Sequence[Cell], columns: list[int], least: int) -> bool:
     named = sum(j < len(cells) and cells[j] != "" for j in columns)
     return (
         _filled(cells) >= least
@@ -135,7 +137,7 @@ def _could_be_header(cells: list[Any], columns: list[int], least: int) -> bool:
     )
 
 
-def _is_header(rows: list[Row], columns: list[int], names: Any) -> bool:
+def _is_header(rows: list[Row], columns: list[int], names: list[str] | None) -> bool:
     """Whether the table's first row holds names."""
     first, body = rows[0][1], [cells for _, cells in rows[1:200]]
     for j, cell in enumerate(first):  # N is a name, unless it heads a column of compass points
@@ -157,12 +159,12 @@ def _is_header(rows: list[Row], columns: list[int], names: Any) -> bool:
 
 
 def to_frame(
-    rows: list[Row],
+    rows: Sequence[Row],
     *,
     names: list[str] | None = None,
     header: bool | None = None,
-    decimal: str | None = None,
-    comment: Any = None,
+    decimal: DecimalMark | None = None,
+    comment: Comment = None,
     sep: str | None = None,
 ) -> pd.DataFrame:
     """`sep` is None for a source that keeps empty cells in their place."""
@@ -189,7 +191,7 @@ def to_frame(
         [row[j] if j < len(row) else "" for _, row in rows]
         for j in range(max(width, _width(found or [])))
     ]
-    labels: list[Any] = [" ".join(str(cell).split()) for cell in found or []]
+    labels = [" ".join(str(cell).split()) for cell in found or []]
     labels += [""] * (len(cells) - len(labels))
     used = [j for j, each in enumerate(cells) if labels[j] or _filled(each)]
     if names is not None and len(names) != len(used):
@@ -201,7 +203,7 @@ def to_frame(
     return frame
 
 
-def _check_widths(rows: list[Row], header: list[Any] | None, sep: str | None) -> None:
+def _check_widths(rows: list[Row], header: Sequence[Cell] | None, sep: str | None) -> None:
     """A row of another width has its values under the wrong names."""
     if sep is None:
         return

@@ -1,12 +1,16 @@
-"""The tables of a MagIC 3.0 text file."""
+"""The tables of a MagIC 3.0 text file, and the rules that its rows must keep."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 
-from dirframe.errors import DirframeError, choose, listing
+from dirframe.errors import DirframeError, choose, listing, show
 from dirframe.files.layout import Row
+from dirframe.formula.request import SINGLE_VALUED
+from dirframe.sample.sample import Sample
 
+TILT = "dir_tilt_correction"
 _HEADING = re.compile(r"\s*tab(?: delimited)?[ \t]*\t[ \t]*(\w+)\s*", re.I)
 
 
@@ -41,3 +45,27 @@ def rows(text: str, table: str | None) -> list[Row]:
 
 def _unquoted(cell: str) -> str:
     return cell[1:-1] if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell
+
+
+def check_tilt(corrections: Sequence[object]) -> None:
+    """MagIC lists a site once for each tilt correction, so pooling them counts it twice."""
+    if len(corrections) > 1:
+        first = 0 if 0 in corrections else sorted(corrections, key=str)[-1]
+        raise DirframeError(
+            f"These rows mix the tilt corrections {listing(sorted(corrections, key=str))} (0 is in "
+            f"situ, 100 untilted), so a site may count twice. Keep one, as in df[df.{TILT} == "
+            f'{show(first)}], or pass by="{TILT}".'
+        )
+
+
+def check_in_situ(sample: Sample) -> None:
+    """Refuse to untilt rows that are marked as untilted already."""
+    correction = sample.constants.get(TILT)
+    if correction not in (None, 0, "0"):
+        raise DirframeError(
+            f"fold_test needs directions in situ, and these have {TILT} {correction}. "
+            f"Use df[df.{TILT} == 0]."
+        )
+
+
+SINGLE_VALUED[TILT] = check_tilt

@@ -8,15 +8,33 @@ import io
 import os
 import zlib
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Literal, NamedTuple
 
 import pandas as pd
 
 from dirframe.errors import DirframeError, check_count, check_flag, choose, listing, show, within
 from dirframe.files import delimited, magic, workbook
 from dirframe.files.encoding import decode
-from dirframe.files.layout import to_frame
+from dirframe.files.layout import Comment, to_frame
+from dirframe.files.values import DecimalMark
+
+_DECIMAL_MARKS: tuple[DecimalMark, ...] = (".", ",")
+
+
+class _Options(NamedTuple):
+    """The keywords of `read`; None where one was left out."""
+
+    names: list[str] | None
+    header: bool | None
+    skiprows: int | None
+    decimal: DecimalMark | None
+    sep: str | None
+    comment: Comment
+    encoding: str | None
+    sheet: str | int | None
+    table: str | None
 
 
 def read(
@@ -26,8 +44,8 @@ def read(
     header: bool | None = None,
     skiprows: int | None = None,
     sep: str | None = None,
-    decimal: str | None = None,
-    comment: str | bool | None = None,
+    decimal: DecimalMark | None = None,
+    comment: str | Literal[False] | None = None,
     encoding: str | None = None,
     sheet: str | int | None = None,
     table: str | None = None,
@@ -77,20 +95,20 @@ def read(
         raise DirframeError(f"read takes the path of a file, not a {type(path).__name__}.")
     if names is not None and (isinstance(names, str) or not pd.api.types.is_list_like(names)):
         raise DirframeError('names must be a list, such as ["dec", "inc"].')
-    options = {
-        "names": None if names is None else list(names),
-        "header": None if header is None else check_flag("header", header),
-        "skiprows": None if skiprows is None else check_count("skiprows", skiprows, 0),
-        "decimal": None if decimal is None else choose("decimal mark", decimal, ".,"),
-        "sep": sep,
-        "comment": comment,
-        "encoding": encoding,
-        "sheet": sheet,
-        "table": table,
-    }
+    options = _Options(
+        names=None if names is None else list(names),
+        header=None if header is None else check_flag("header", header),
+        skiprows=None if skiprows is None else check_count("skiprows", skiprows, 0),
+        decimal=None if decimal is None else choose("decimal mark", decimal, _DECIMAL_MARKS),
+        sep=sep,
+        comment=comment,
+        encoding=encoding,
+        sheet=sheet,
+        table=table,
+    )
     content = _bytes(Path(path).expanduser())
     with within(show(Path(path).name)):
-        return _read(content, {name: value for name, value in options.items() if value is not None})
+        return _read(content, options)
 
 
 def _bytes(path: Path) -> bytes:
@@ -104,8 +122,9 @@ def _bytes(path: Path) -> bytes:
         ) from None
 
 
-def _only(options: dict[str, Any], kind: str, *taken: str) -> None:
-    unused = [f"{name}=" for name in options if name not in taken]
+def _only(options: _Options, kind: str, *taken: str) -> None:
+    given = [name for name, value in options._asdict().items() if value is not None]
+    unused = [f"{name}=" for name in given if name not in taken]
     if unused:
         raise DirframeError(f"{listing(unused, form=str)} does not apply to {kind}. Leave it out.")
 
@@ -115,8 +134,15 @@ def _need(package: str, extra: str) -> None:
         raise DirframeError(f"this needs {package}. Install it, or dirframe[{extra}].")
 
 
-def _read(content: bytes, options: dict[str, Any]) -> pd.DataFrame:
-    layout = {name: options.get(name) for name in ("names", "header", "decimal", "comment")}
+def _read(content: bytes, options: _Options) -> pd.DataFrame:
+    layout, skipped = ("names", "header", "decimal", "comment"), options.skiprows or 0
+    as_frame = partial(
+        to_frame,
+        names=options.names,
+        header=options.header,
+        decimal=options.decimal,
+        comment=options.comment,
+    )
     if content.startswith(b"PAR1"):
         _only(options, "a Parquet file")
         _need("pyarrow", "parquet")
@@ -129,13 +155,12 @@ def _read(content: bytes, options: dict[str, Any]) -> pd.DataFrame:
     if content.startswith(b"PK\x03\x04"):
         _only(options, "a workbook", *layout, "sheet", "skiprows")
         _need("openpyxl", "excel")
-        rows = workbook.rows(content, options.get("sheet"))
-        return to_frame(rows[options.get("skiprows", 0) :], **layout)
-    text = decode(content, options.get("encoding"))
+        return as_frame(workbook.rows(content, options.sheet)[skipped:])
+    text = decode(content, options.encoding)
     if magic.is_magic(text):
         _only(options, "a MagIC file", "encoding", "table", "decimal")
-        rows = magic.rows(text, options.get("table"))
-        return to_frame(rows, header=True, comment=False, decimal=options.get("decimal"))
+        table = magic.rows(text, options.table)
+        return to_frame(table, header=True, comment=False, decimal=options.decimal)
     _only(options, "delimited text", *layout, "encoding", "sep", "skiprows")
-    rows, sep = delimited.rows(text, options)
-    return to_frame(rows, sep=sep, **layout)
+    rows, sep = delimited.rows(text, skipped, options.sep, options.names, options.decimal)
+    return as_frame(rows, sep=sep)

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import datetime
 import re
 from collections import Counter
-from typing import Any
+from collections.abc import Mapping
+from typing import Literal, TypeAlias, TypeGuard
 
 import numpy as np
 import pandas as pd
@@ -12,11 +14,15 @@ import pandas as pd
 from dirframe.columns import notation
 from dirframe.errors import DirframeError, show
 
+# Only a workbook holds more than text. An empty cell is "".
+Cell: TypeAlias = str | float | datetime.date | datetime.time | datetime.timedelta
+DecimalMark: TypeAlias = Literal[".", ","]
+
 # Missing in a column of numbers. In a column of labels they are labels.
 MISSING = frozenset({"NA", "N/A", "n/a", "#N/A", "NaN", "nan", "<NA>"})
 
 
-def _plain(cell: Any) -> str | None:
+def _number_text(cell: Cell) -> str | None:
     """A number's text, or None if the cell is no number."""
     if isinstance(cell, str):
         text = cell.replace("−", "-")
@@ -25,7 +31,11 @@ def _plain(cell: Any) -> str | None:
     return repr(cell) if type(cell) in (int, float) else None
 
 
-def _decimal_mark(texts: list[str], sep: str | None) -> str:
+def _all_numbers(texts: Mapping[Cell, str | None]) -> TypeGuard[dict[Cell, str]]:
+    return bool(texts) and None not in texts.values()
+
+
+def _decimal_mark(texts: list[str], sep: str | None) -> DecimalMark:
     commas = [text for text in texts if "," in text]
     if not commas:
         return "."
@@ -36,7 +46,7 @@ def _decimal_mark(texts: list[str], sep: str | None) -> str:
     )
 
 
-def _number(text: str, decimal: str, stated: bool) -> float:
+def _number(text: str, decimal: DecimalMark, stated: bool) -> float:
     other = "," if decimal == "." else "."
     if stated and other in text:
         if not notation.may_be_thousands(text.replace(other, ",")):
@@ -57,31 +67,31 @@ def _would_merge(texts: list[str], values: list[float]) -> bool:
 
 
 def typed_columns(
-    columns: list[list[Any]], decimal: str | None, sep: str | None
+    columns: list[list[Cell]], decimal: DecimalMark | None, sep: str | None
 ) -> list[pd.Series]:
     """One decimal mark serves the whole file."""
     parts = [pd.factorize(np.array(cells, dtype=object)) for cells in columns]
-    numeric: dict[int, dict[Any, str]] = {}
+    numeric: dict[int, dict[Cell, str]] = {}
     for j, (_, distinct) in enumerate(parts):
-        texts: dict[Any, Any] = {
-            cell: _plain(cell) for cell in distinct if cell != "" and cell not in MISSING
+        texts = {
+            cell: _number_text(cell) for cell in distinct if cell != "" and cell not in MISSING
         }
-        if texts and None not in texts.values():
+        if _all_numbers(texts):
             numeric[j] = texts
     mark = decimal or _decimal_mark([t for texts in numeric.values() for t in texts.values()], sep)
     result = []
     for j, (codes, distinct) in enumerate(parts):
-        texts = numeric.get(j, {})
+        spellings = numeric.get(j, {})
         values = {
-            c: _number(t, mark, bool(decimal) and isinstance(c, str)) for c, t in texts.items()
+            c: _number(t, mark, bool(decimal) and isinstance(c, str)) for c, t in spellings.items()
         }
         if values and not (
             len(values) <= max(len(codes) / 2, 6)
-            and _would_merge([*texts.values()], [*values.values()])
+            and _would_merge([*spellings.values()], [*values.values()])
         ):
             numbers = np.array([values.get(cell, np.nan) for cell in distinct])
             whole = len(values) == len(distinct) and all(
-                t.lstrip("+-").isdigit() for t in texts.values()
+                t.lstrip("+-").isdigit() for t in spellings.values()
             )
             result.append(
                 pd.Series(

@@ -5,14 +5,18 @@ from __future__ import annotations
 import io
 import unicodedata
 import warnings
-from typing import Any
+from typing import TYPE_CHECKING
 
 from dirframe.columns.notation import COMPASS
 from dirframe.errors import DirframeError, listing, unknown
 from dirframe.files.layout import Row, is_value
 
+if TYPE_CHECKING:
+    from openpyxl import Workbook
+    from openpyxl.worksheet.worksheet import Worksheet
 
-def _open(content: bytes, values: bool) -> Any:
+
+def _open(content: bytes, values: bool) -> Workbook:
     import openpyxl
 
     try:
@@ -29,7 +33,7 @@ def _text(cell: str) -> str:
     return unicodedata.normalize("NFC", cell.strip())
 
 
-def _cells(sheet: Any) -> list[Row]:
+def _cells(sheet: Worksheet) -> list[Row]:
     grid = [
         ["" if cell is None else _text(cell) if isinstance(cell, str) else cell for cell in row]
         for row in sheet.iter_rows(min_row=1, min_col=1, values_only=True)
@@ -47,7 +51,7 @@ def _holds_data(found: list[Row]) -> bool:
     return any(is_value(cell) or cell in COMPASS for cells in filled[1:] for cell in cells)
 
 
-def rows(content: bytes, sheet: Any) -> list[Row]:
+def rows(content: bytes, sheet: str | int | None) -> list[Row]:
     """The rows of `sheet`, or of the only sheet that holds data."""
     book = _open(content, True)
     names = [each.title for each in book.worksheets]

@@ -1,29 +1,30 @@
-"""A Dask frame as a source of sums. Each sum is one pass over the partitions; rows stay there."""
+"""A formula evaluated on a Dask frame: its groups and their sizes, with the rows left in place."""
 
 from __future__ import annotations
 
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import NamedTuple, TypeGuard
 
 import numpy as np
 import pandas as pd
 
 from dirframe.errors import plural
-from dirframe.formula.frames import TILT, NoRows, Strata, column_of, evaluate_formula, parse_for
+from dirframe.formula.frames import NoRows, column_of, evaluate_formula, parse_for
+from dirframe.formula.request import SINGLE_VALUED, Request
 from dirframe.formula.response import find_response
-from dirframe.sample.factors import recode
-from dirframe.sample.rows import RowFunction, Rows
-from dirframe.sample.sample import Sample, needs_rows
-from dirframe.typing import FloatArray
+from dirframe.sample.partitions import Partitions, needs_rows
+from dirframe.sample.rows import Rows
+from dirframe.sample.sample import Sample
+from dirframe.sample.strata import Strata
+from dirframe.typing import DaskFrame, FormulaLike, Label
 
 Reader = Callable[[pd.DataFrame], Strata]
 
 
-def is_dask(data: Any) -> bool:
+def is_dask(data: object) -> TypeGuard[DaskFrame]:
     return hasattr(data, "npartitions") and hasattr(data, "columns")
 
 
@@ -34,116 +35,68 @@ def _read(reader: Reader, frame: pd.DataFrame) -> Strata:
         return Strata((), {}, error.n_dropped)
 
 
-@dataclass(frozen=True)
-class _Task:
-    """What a worker needs to turn its partition into one stratum's rows."""
-
-    reader: Reader
-    stratum: Any
-    labels: Sequence[Any]
-    transform: RowFunction | None = None
-
-    def __call__(
-        self, frame: pd.DataFrame, how: str, function: RowFunction, per_group: Any
-    ) -> FloatArray:
-        data = _read(self.reader, frame).parts.get(self.stratum)
-        if data is None:
-            return 0.0
-        codes = recode(data.cells.codes, data.cells.levels, self.labels)
-        rows = Rows(data.x, codes, len(self.labels), data.coordinates.axial, data.counts)
-        rows = rows.take(codes >= 0)
-        with np.errstate(all="ignore"):
-            return getattr(rows.mapped(self.transform) if self.transform else rows, how)(
-                function, *per_group
-            )
+def stratum_rows(
+    reader: Reader, stratum: Label, frame: pd.DataFrame
+) -> tuple[Rows, Sequence[Label]] | None:
+    """A partition's rows of one stratum, and the labels of their groups."""
+    sample = _read(reader, frame).parts.get(stratum)
+    return None if sample is None else (sample.rows(), sample.labels)
 
 
-@dataclass(frozen=True, eq=False)
-class Partitions:
-    """A `Source` whose sums are added up across partitions."""
-
-    frames: Sequence[Any]
-    task: _Task
-    n: FloatArray
-    q: int
-    axial: bool
-
-    def mapped(self, function: RowFunction) -> Partitions:
-        return replace(self, task=replace(self.task, transform=function), axial=False)
-
-    def select(self, groups: Sequence[int]) -> Partitions:
-        task = replace(self.task, labels=[self.task.labels[group] for group in groups])
-        return replace(self, task=task, n=self.n[list(groups)])
-
-    def _sum(
-        self, how: str, function: RowFunction, per_group: tuple[FloatArray, ...]
-    ) -> FloatArray:
-        from dask import delayed
-
-        work = delayed(partial(self.task, how=how, function=function, per_group=per_group))
-        parts = [work(frame) for frame in self.frames]
-        while len(parts) > 1:
-            parts = [delayed(sum)(parts[i : i + 8]) for i in range(0, len(parts), 8)]
-        return parts[0].compute()
-
-    def total(self, function: RowFunction, *per_group: FloatArray) -> FloatArray:
-        return self._sum("total", function, per_group)
-
-    def gram(self, function: RowFunction, *per_group: FloatArray) -> FloatArray:
-        return self._sum("gram", function, per_group)
+class _Survey(NamedTuple):
+    examples: pd.DataFrame  # one row of each group
+    sizes: Counter[tuple[Label, Label]]  # by stratum and group
+    dropped: Counter[Label]  # by stratum; under None, in all
 
 
-def _survey(reader: Reader, frame: pd.DataFrame) -> tuple[pd.DataFrame, Counter[Any], Counter[Any]]:
-    """One row of each group, the groups' sizes, and the rows dropped (under None, in all)."""
+def _survey(reader: Reader, frame: pd.DataFrame) -> _Survey:
     try:
         strata = _read(reader, frame.reset_index(drop=True))
     except ValueError:
         reader(frame)  # the same error, naming the rows by the user's index
         raise
-    examples, sizes, dropped = [], Counter[Any](), Counter[Any]({None: strata.n_dropped})
-    for key, data in strata.parts.items():
-        examples += list(data.index[np.unique(data.cells.codes, return_index=True)[1]])
-        counts = np.bincount(data.cells.codes, data.counts)
-        sizes.update({(key, label): n for label, n in zip(data.cells.levels, counts, strict=True)})
-        dropped[key] = data.n_dropped
-    return frame.iloc[examples], sizes, dropped
+    examples, sizes = list[int](), Counter[tuple[Label, Label]]()
+    dropped = Counter[Label]({None: strata.n_dropped})
+    for key, sample in strata.parts.items():
+        assert sample.row_index is not None
+        examples += list(sample.row_index[sample.cells.examples()])
+        sizes.update({(key, g): n for g, n in zip(sample.labels, sample.moments.n, strict=True)})
+        dropped[key] = sample.n_dropped
+    return _Survey(frame.iloc[examples], sizes, dropped)
 
 
-def evaluate_partitions(text: Any, frame: Any, covariates: str = "never", **options: Any) -> Strata:
-    """Strata of samples. The groups get their order from a small frame with a row of each."""
+def evaluate_partitions(text: FormulaLike, frame: DaskFrame, request: Request) -> Strata:
+    """The groups get their order from a small frame with a row of each."""
     import dask
 
     meta = frame._meta
     formula = parse_for(text, meta)
-    factors = [each for term in formula.terms for each in term]
+    factors = formula.expressions
     plain = all(re.fullmatch(r"_column\d+_|C\(_column\d+_.*\)", each.code) for each in factors)
-    if len(formula.terms) > 1 or formula.blocks or not plain or options.pop("extras", None):
+    if len(formula.terms) > 1 or formula.units or not plain or request.table:
         raise needs_rows("Anything but a grouping by columns")
-    by = options.get("by")
-    named = [*(by if isinstance(by, list | tuple) else [by]), options.get("counts")]
-    used = {column_of(meta, label).name for label in named if label is not None} | {TILT}
-    used |= {
-        label
-        for each in [formula.response or find_response(meta), *factors]
-        for label in each.labels
-    }
+    named = [*request.strata, request.counts]
+    used = {column_of(meta, label).name for label in named if label is not None} | {*SINGLE_VALUED}
+    for each in [formula.response or find_response(meta), *factors]:
+        used |= {*each.labels}
     frames = frame[[label for label in meta.columns if label in used]].to_delayed()
-    reader: Reader = partial(evaluate_formula, text, **options)
+    reader: Reader = partial(evaluate_formula, text, request=request)
     found = dask.compute(*(dask.delayed(partial(_survey, reader))(each) for each in frames))
-    sizes, dropped = (sum((each[i] for each in found), Counter[Any]()) for i in (1, 2))
-    small = reader(pd.concat([each[0] for each in found if len(each[0])] or [meta]))
+    sizes = sum((each.sizes for each in found), Counter[tuple[Label, Label]]())
+    dropped = sum((each.dropped for each in found), Counter[Label]())
+    small = reader(pd.concat([each.examples for each in found if len(each.examples)] or [meta]))
     parts = {}
     if not small.names:  # a partition with no complete row reports only its total
         dropped[()] = dropped[None]
-    for key, data in small.parts.items():
-        labels, kind = data.cells.levels, data.coordinates
+    for key, few in small.parts.items():
+        labels, kind = few.labels, few.coordinates
         n = np.array([sizes[key, label] for label in labels], dtype=float)
-        notes = [note for each in data.variables.values() for note in each.notes()]
-        notes += [f"Dropped {plural(dropped[key], 'row')} with missing values."] * bool(
-            dropped[key]
-        )
-        source = Partitions(frames, _Task(reader, key, labels), n, kind.q, kind.axial)
+        notes = [note for each in few.variables.values() for note in each.notes()]
+        if dropped[key]:
+            notes.append(f"Dropped {plural(dropped[key], 'row')} with missing values.")
+        read = partial(stratum_rows, reader, key)
+        source = Partitions(frames, read, labels, n, kind.q, kind.axial)
         parts[key] = Sample(
-            source, labels, kind, data.cells.names, data.reading, dropped[key], tuple(notes)
+            source, labels, kind, few.names, few.reading, dropped[key], tuple(notes)
         )
     return Strata(small.names, parts, dropped[None], small.notes)

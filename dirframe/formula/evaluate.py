@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Protocol
 
 import numpy as np
 import pandas as pd
@@ -19,9 +19,15 @@ from dirframe.formula.parse import CONTRASTS, STATEFUL, Expression
 class Categorical:
     """What C(...) returns: values to be taken as a factor."""
 
-    data: Any
-    contrast: Any = None
-    levels: Any = None
+    data: object
+    contrast: object = None
+    levels: Iterable[Hashable] | None = None
+
+
+class Transform(Protocol):
+    """One of patsy's transforms, such as center(), once it has seen the data."""
+
+    def transform(self, *arguments: object, **options: object) -> object: ...
 
 
 def get_column(frame: pd.DataFrame, label: Hashable) -> pd.Series:
@@ -32,7 +38,9 @@ def get_column(frame: pd.DataFrame, label: Hashable) -> pd.Series:
     return values
 
 
-def evaluate(expression: Expression, frame: pd.DataFrame, learnt: list[Any] | None = None) -> Any:
+def evaluate(
+    expression: Expression, frame: pd.DataFrame, learnt: list[Transform] | None = None
+) -> object:
     """Transforms such as center() reuse what `learnt` holds, or add what they learn to it."""
     columns = {name: get_column(frame, label) for name, label in expression.columns.items()}
     if expression.is_column:
@@ -53,19 +61,19 @@ def evaluate(expression: Expression, frame: pd.DataFrame, learnt: list[Any] | No
         raise DirframeError(f"Cannot evaluate {show(expression.name)}: {reason}.") from None
 
 
-def _patsy_names(learnt: list[Any]) -> dict[str, Any]:
+def _patsy_names(learnt: list[Transform]) -> dict[str, object]:
     from patsy import builtins
 
     known = iter(list(learnt))
 
-    def remembering(function: Any) -> Callable[..., Any]:
-        def call(*arguments: Any, **options: Any) -> Any:
+    def remembering(name: str) -> Callable[..., object]:
+        def call(*arguments: object, **options: object) -> object:
             arguments = tuple(
                 each.to_numpy(float) if isinstance(each, pd.Series) else each for each in arguments
             )
             transform = next(known, None)
             if transform is None:
-                transform = function.__patsy_stateful_transform__()
+                transform = getattr(builtins, name).__patsy_stateful_transform__()
                 transform.memorize_chunk(*arguments, **options)
                 transform.memorize_finish()
                 learnt.append(transform)
@@ -75,6 +83,6 @@ def _patsy_names(learnt: list[Any]) -> dict[str, Any]:
 
     return {
         **{name: getattr(builtins, name) for name in (*CONTRASTS, "I")},
-        **{name: remembering(getattr(builtins, name)) for name in STATEFUL},
+        **{name: remembering(name) for name in STATEFUL},
         "C": Categorical,
     }

@@ -4,19 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from dirframe import limits
-from dirframe.errors import DirframeError, listing, unknown
-from dirframe.formula.frames import Data, read_variable
-from dirframe.sample.factors import Covariate, Factor, Variable, recode
+from dirframe.errors import DirframeError, listing
+from dirframe.sample.factors import Covariate, Factor, Term, Variable
 from dirframe.typing import FloatArray
-
-Term = tuple[str, ...]
 
 
 def check_size(variables: Mapping[str, Variable], terms: Sequence[Term], rows: int) -> None:
@@ -52,6 +47,7 @@ def coded(
     size: int,
     intercept: bool = True,
     sum_to_zero: bool = False,
+    contrasts: Mapping[str, object] | None = None,
 ) -> tuple[FloatArray, list[str], dict[Term, slice]]:
     """patsy's matrix, its column names, and where each term lies in it."""
     import patsy
@@ -66,7 +62,7 @@ def coded(
             data[name] = each.values
             continue
         levels = pd.Index(list(each.levels), dtype=object, tupleize_cols=False)
-        contrast = patsy.Sum if sum_to_zero else each.contrast
+        contrast = patsy.Sum if sum_to_zero else (contrasts or {}).get(name)
         data[name] = C(pd.Categorical.from_codes(each.codes, levels), contrast)
     wanted = {
         term: patsy.Term([lookups[name] for name in term])
@@ -84,41 +80,6 @@ def coded(
         info.column_names,
         {t: info.term_slices[w] for t, w in wanted.items()},
     )
-
-
-def new_rows(data: Data, frame: pd.DataFrame) -> tuple[FloatArray, FloatArray]:
-    """The model matrix for the complete rows of another frame, and which rows those are."""
-    variables: dict[str, Any] = {}
-    for expression in {each.name: each for term in data.formula.terms for each in term}.values():
-        for label in expression.columns.values():
-            if label not in frame.columns:
-                raise unknown("column", label, frame.columns)
-        fitted, learnt = data.variables[expression.name], list[Any]()
-        if expression.is_stateful:
-            read_variable(expression, data.frame, True, learnt)
-        new = read_variable(expression, frame, isinstance(fitted, Covariate), learnt)
-        if isinstance(fitted, Factor) and isinstance(new, Factor):
-            strays = [each for each in new.take(~new.missing).levels if each not in fitted.levels]
-            if strays:
-                raise DirframeError(
-                    f"{fitted.name} has {listing(strays)}, which the model never saw. It knows "
-                    f"{listing(fitted.levels)}."
-                )
-            new = replace(fitted, codes=recode(new.codes, new.levels, fitted.levels))
-        elif not isinstance(new, Covariate):
-            raise DirframeError(f"{fitted.name} is a covariate of the model, and must be numbers.")
-        variables[expression.name] = new
-    present = ~np.logical_or.reduce(
-        [np.zeros(len(frame), bool), *(v.missing for v in variables.values())]
-    )
-    for name, each in variables.items():
-        keep = (
-            {"codes": each.codes[present]}
-            if isinstance(each, Factor)
-            else {"values": each.values[present]}
-        )
-        variables[name] = replace(each, **keep)
-    return coded(variables, data.terms, int(present.sum()), data.formula.intercept)[0], present
 
 
 def sloped(variables: Mapping[str, Variable], terms: Sequence[Term], size: int) -> FloatArray:

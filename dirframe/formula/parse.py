@@ -1,4 +1,4 @@
-"""A formula's text as a response, terms and blocks.
+"""A formula's text as a response, terms and sampling units.
 
 Every reference to a column is first swapped for a placeholder. So patsy sees only plain names,
 whatever the columns are called, and no column's name is ever evaluated.
@@ -10,11 +10,14 @@ import re
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import TYPE_CHECKING
 
 from dirframe import limits
 from dirframe.columns.constructors import CONSTRUCTORS
 from dirframe.errors import DirframeError, show, unknown
+
+if TYPE_CHECKING:
+    from patsy.infix_parser import ParseNode
 
 STATEFUL = ("center", "standardize", "scale", "bs", "cr", "cc", "te")
 CONTRASTS = ("Treatment", "Sum", "Helmert", "Poly", "Diff", "ContrastMatrix")
@@ -47,6 +50,11 @@ class Expression:
         return _PLACEHOLDER.sub(lambda match: str(self.labels[int(match[1])]), self.code)
 
     @property
+    def reading(self) -> str:
+        """How a summary names it as the source of the data."""
+        return f"column {show(self.name)}" if self.is_column else self.name
+
+    @property
     def columns(self) -> dict[str, Hashable]:
         """The columns used, by placeholder."""
         return {each[0]: self.labels[int(each[1])] for each in _PLACEHOLDER.finditer(self.code)}
@@ -74,12 +82,21 @@ class Formula:
 
     response: Expression | None = None
     terms: tuple[tuple[Expression, ...], ...] = ()
-    blocks: tuple[Expression, ...] = ()
+    units: tuple[Expression, ...] = ()
     intercept: bool = True
+
+    @property
+    def expressions(self) -> list[Expression]:
+        """Each variable of the terms, once."""
+        return list({each.name: each for term in self.terms for each in term}.values())
+
+    @property
+    def term_names(self) -> tuple[tuple[str, ...], ...]:
+        return tuple(tuple(each.name for each in term) for term in self.terms)
 
 
 def parse(
-    text: Any, columns: Iterable[Hashable], is_direction: Callable[[Hashable], bool]
+    text: object, columns: Iterable[Hashable], is_direction: Callable[[Hashable], bool]
 ) -> Formula:
     """A formula, a right side, a response alone, a column's label, a list of labels, or None."""
     labels = {str(label): label for label in columns}
@@ -110,7 +127,7 @@ def parse(
     return Formula(_response(left, labels), terms, blocks[0] if blocks else (), intercept)
 
 
-def find(label: Any, labels: dict[str, Hashable]) -> Hashable:
+def find(label: object, labels: dict[str, Hashable]) -> Hashable:
     """The column that a keyword or a quoted name refers to."""
     if not isinstance(label, Hashable):
         raise DirframeError(f"Give a column's name, not a {type(label).__name__}.")
@@ -191,7 +208,7 @@ def _describe(code: str) -> tuple[tuple[str, ...], ...]:
     return tuple(tuple(factor.code for factor in term.factors) for term in terms)
 
 
-def _most_terms(node: Any) -> int:
+def _most_terms(node: ParseNode) -> int:
     """Refuse a formula that would expand past the limit, before patsy expands it."""
     sizes = [_most_terms(each) for each in node.args] or [1]
     size = sum(sizes)

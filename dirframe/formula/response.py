@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from itertools import product
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -83,13 +82,16 @@ def _unit_length(columns: pd.DataFrame) -> bool:
 
 def read_response(expression: Expression, frame: pd.DataFrame) -> DirectionArray:
     """The response's values."""
-    values: Any = evaluate(expression, frame)
-    if isinstance(getattr(values, "dtype", None), DirectionDtype) and np.shape(values) == (
-        len(frame),
+    values = evaluate(expression, frame)
+    array = getattr(values, "array", values)
+    if isinstance(array, DirectionArray) and len(array) == len(frame):
+        return array
+    if (
+        isinstance(values, pd.Series)
+        and values.dtype == object
+        and len(values) == len(frame)
+        and all(isinstance(each, Direction) for each in values.dropna())
     ):
-        return getattr(values, "array", values)
-    boxed = isinstance(values, pd.Series) and values.dtype == object and len(values) == len(frame)
-    if boxed and all(isinstance(each, Direction) for each in values.dropna()):
         return DirectionArray._from_sequence(values)
     name = expression.name
     if len(expression.columns) == 2:

@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from dirframe.columns import notation
 from dirframe.columns.cells import Cells
 from dirframe.errors import DirframeError
-from dirframe.formula.frames import Data
 from dirframe.geometry.linalg import dot
-from dirframe.sample.moments import RowMoments, TableMoments
+from dirframe.geometry.sums import sum_by_code
+from dirframe.sample.moments import RowMoments, Sums
 from dirframe.sample.rows import Rows
 from dirframe.sample.sample import Sample
+from dirframe.typing import Label
 
 
-def table_columns(options: dict[str, Any], counts: Any) -> dict[str, Any]:
+def table_columns(options: dict[str, object], counts: Label) -> dict[str, Label]:
     """Take group_n, group_k and group_r out of a call's options."""
     given = {name: options.pop(name, None) for name in ("group_n", "group_k", "group_r")}
     given = {name: label for name, label in given.items() if label is not None}
@@ -28,14 +28,13 @@ def table_columns(options: dict[str, Any], counts: Any) -> dict[str, Any]:
     return given
 
 
-def means_sample(data: Data) -> Sample:
+def means_sample(sample: Sample) -> Sample:
     """Rows with the same label are pooled, as if their measurements were."""
-    if data.coordinates.axial or data.blocks is not None:
+    if sample.coordinates.axial or sample.units is not None:
         raise DirframeError(
             "A table of means serves for directions without blocks. Analyse the measurements."
         )
-    sample = data.sample("A table of means")
-    cells = {role: Cells(column, role) for role, column in data.extras.items()}
+    cells = {role: Cells(column, role) for role, column in sample.extras.items()}
     values = {role: each.numbers(notation.number, large=True) for role, each in cells.items()}
     n = values["group_n"]
     cells["group_n"].refuse(
@@ -44,19 +43,23 @@ def means_sample(data: Data) -> Sample:
     if "group_k" in values:
         k = values["group_k"]
         cells["group_k"].refuse(~(k > 0), "of 0 or less", "A concentration is positive.")
-        deficit = (data.coordinates.q - 1) / 2 * (n - 1) / k
+        deficit = (sample.coordinates.q - 1) / 2 * (n - 1) / k
         cells["group_k"].refuse(deficit >= n, "too small for its n", "Check the table.")
     else:
         r = values["group_r"]
         fix = "group_r is the resultant length R, below n. Multiply a mean resultant length by n."
         cells["group_r"].refuse(~((r > 0) & (r <= n)) | np.all(r <= 1), "that cannot be R", fix)
         deficit = n - r
-    codes = data.cells.codes
-    rows = Rows(data.x, codes, sample.k, counts=n - deficit)
+    codes = sample.cells.codes
+    rows = Rows(sample.x, codes, sample.k, counts=n - deficit)
     mean = RowMoments(rows).mean
-    apart = (n - deficit) * dot(data.x - mean[codes], data.x - mean[codes]) / 2
-    source = TableMoments(np.bincount(codes, n), mean, np.bincount(codes, deficit + apart))
-    notes = (*data.notes, "The sd and cone come from Fisher's model, as there are no measurements.")
+    apart = (n - deficit) * dot(sample.x - mean[codes], sample.x - mean[codes]) / 2
+    sizes, deficits = sum_by_code(np.column_stack([n, deficit + apart]), codes, sample.k).T
+    source = Sums.of_table(sizes, mean, deficits)
+    notes = (
+        *sample.notes,
+        "The sd and cone come from Fisher's model, as there are no measurements.",
+    )
     if sample.k < len(n):
         notes += ("Rows of the table with the same label were pooled into one group.",)
-    return replace(sample, source=source, notes=notes)
+    return replace(sample, source=source, notes=notes, variables={}, row_index=None, extras={})

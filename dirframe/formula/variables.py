@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,12 +10,13 @@ from pandas.api import types
 
 from dirframe.columns.dtype import DirectionDtype
 from dirframe.errors import DirframeError, listing, show
-from dirframe.formula.evaluate import Categorical
+from dirframe.formula.evaluate import Categorical, Transform, evaluate
+from dirframe.formula.parse import Expression
 from dirframe.sample.factors import Covariate, Factor, Variable, recode
 from dirframe.typing import FloatArray
 
 
-def to_variable(name: str, value: Any, size: int, numeric: bool) -> Variable:
+def to_variable(name: str, value: object, size: int, numeric: bool) -> Variable:
     """An evaluated expression. Numbers are a covariate if `numeric`, and otherwise a factor."""
     stated = value if isinstance(value, Categorical) else Categorical(value)
     data = stated.data
@@ -64,6 +65,39 @@ def _factor(name: str, data: pd.Series, stated: Categorical) -> Factor:
             wanted.sort()
         except TypeError:
             wanted.sort(key=str)
-    if wanted != levels or codes.itemsize > 4:
+    if wanted != levels:
         codes = recode(codes, levels, wanted)
-    return Factor((name,), codes, wanted, stated.contrast)
+    return Factor((name,), codes.astype(np.intp, copy=False), wanted)
+
+
+def read_variable(
+    expression: Expression,
+    frame: pd.DataFrame,
+    numeric: bool,
+    learnt: list[Transform] | None = None,
+) -> Variable:
+    """One factor or covariate of the right side, missing rows included."""
+    size = len(frame)
+    if expression.is_column:
+        return to_variable(expression.name, evaluate(expression, frame), size, numeric)
+    # NaN > 0 is False, so a row with a missing input would otherwise join a group.
+    present = frame[list(expression.columns.values())].notna().all(axis=1).to_numpy()
+    present = present | expression.sees_missing
+    value = evaluate(expression, frame if present.all() else frame[present], learnt)
+    if expression.is_stateful and not numeric:
+        raise DirframeError(f"{expression.name} is for a covariate of anova or lm, not for groups.")
+    part = to_variable(expression.name, value, int(present.sum()), numeric)
+    if isinstance(part, Covariate):
+        values = np.full((size, part.values.shape[1]), np.nan)
+        values[present] = part.values
+        return replace(part, values=values)
+    codes = np.full(size, -1, dtype=np.intp)
+    codes[present] = part.codes
+    return replace(part, codes=codes)
+
+
+def read_factor(expression: Expression, frame: pd.DataFrame) -> Factor:
+    """The same for labels, which are never a covariate."""
+    factor = read_variable(expression, frame, False)
+    assert isinstance(factor, Factor)
+    return factor

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from dirframe.geometry.sphere import TINY
-from dirframe.typing import FloatArray
+from dirframe.typing import FloatArray, Floats, IntArray
 
 TURN = 2 * np.pi
 
@@ -15,12 +15,12 @@ def to_angle(x: FloatArray) -> FloatArray:
     return np.arctan2(x[..., 1], x[..., 0])
 
 
-def from_angle(angle: FloatArray) -> FloatArray:
+def from_angle(angle: Floats) -> FloatArray:
     """Unit vectors."""
     return np.stack([np.cos(angle), np.sin(angle)], axis=-1)
 
 
-def wrap(angle: FloatArray, period: float = TURN) -> FloatArray:
+def wrap(angle: Floats, period: Floats = TURN) -> FloatArray:
     """The equivalent angle nearest to zero; exactly half a period counts as positive."""
     return angle - period * np.ceil(angle / period - 0.5 - 1e-12)
 
@@ -35,7 +35,7 @@ def double(x: FloatArray) -> FloatArray:
     return np.stack([x[..., 0] ** 2 - x[..., 1] ** 2, 2 * x[..., 0] * x[..., 1]], axis=-1)
 
 
-def distinct(x: FloatArray) -> tuple[FloatArray, FloatArray]:
+def distinct(x: FloatArray) -> tuple[FloatArray, IntArray]:
     """The distinct angles of some rows, ascending, and which of them each row has."""
     angles = to_angle(x)
     angles = np.where(angles > np.pi - 10 * TINY, -np.pi, angles)

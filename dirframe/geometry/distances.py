@@ -14,7 +14,7 @@ import numpy as np
 
 from dirframe.geometry.circle import distinct, double
 from dirframe.geometry.linalg import dot
-from dirframe.typing import FloatArray
+from dirframe.typing import FloatArray, IntArray
 
 _HELD = 4000  # rows up to which D is kept between products
 _BLOCK = 2**22
@@ -23,7 +23,7 @@ _BLOCK = 2**22
 class Distances:
     """`times(z)` is z D, for weights z on the rows taken in `order`."""
 
-    order: FloatArray
+    order: IntArray
 
     def times(self, z: FloatArray) -> FloatArray:
         raise NotImplementedError
@@ -112,7 +112,8 @@ class Blocked(Distances):
             return super().within(z)
         # D is symmetric, so one triangle of it does, at half the work.
         half = dtrmm(2.0, self._whole.T, z.T).T
-        return dot(z, half) - np.einsum("ij,ij,j->i", z, z, self._whole.diagonal())
+        forms: FloatArray = dot(z, half) - np.einsum("ij,ij,j->i", z, z, self._whole.diagonal())
+        return forms
 
 
 def arc(chord: FloatArray) -> FloatArray:
@@ -122,7 +123,8 @@ def arc(chord: FloatArray) -> FloatArray:
 
 def sine(chord: FloatArray) -> FloatArray:
     """The sine of that angle."""
-    return chord * np.sqrt((1 - chord**2 / 4).clip(0))
+    sines: FloatArray = chord * np.sqrt((1 - chord**2 / 4).clip(0))
+    return sines
 
 
 def _acute(chord: FloatArray) -> FloatArray:

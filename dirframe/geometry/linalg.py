@@ -15,7 +15,8 @@ _SINGULAR = 1e-11
 
 def dot(a: FloatArray, b: FloatArray) -> FloatArray:
     """Scalar products along the last axis."""
-    return np.einsum("...i,...i->...", a, b)
+    products: FloatArray = np.einsum("...i,...i->...", a, b)
+    return products
 
 
 def norm(a: FloatArray) -> FloatArray:
@@ -30,7 +31,8 @@ def outer(a: FloatArray, b: FloatArray) -> FloatArray:
 
 def trace(a: FloatArray) -> FloatArray:
     """Traces over the last two axes."""
-    return np.einsum("...ii->...", a)
+    traces: FloatArray = np.einsum("...ii->...", a)
+    return traces
 
 
 def transpose(a: FloatArray) -> FloatArray:
@@ -40,14 +42,16 @@ def transpose(a: FloatArray) -> FloatArray:
 
 def apply(a: FloatArray, v: FloatArray) -> FloatArray:
     """Matrix times vector."""
-    return np.einsum("...ij,...j->...i", a, v)
+    image: FloatArray = np.einsum("...ij,...j->...i", a, v)
+    return image
 
 
 def product(a: FloatArray, b: FloatArray) -> FloatArray:
     """Matrix times matrix."""
     if max(*a.shape[-2:], b.shape[-1]) > 3:
         return np.ascontiguousarray(a) @ np.ascontiguousarray(b)
-    return np.einsum("...ij,...jk->...ik", np.asfortranarray(a), np.asfortranarray(b))
+    ab: FloatArray = np.einsum("...ij,...jk->...ik", np.asfortranarray(a), np.asfortranarray(b))
+    return ab
 
 
 def sandwich(bread: FloatArray, filling: FloatArray) -> FloatArray:
@@ -61,7 +65,8 @@ def inverse(a: FloatArray) -> FloatArray:
     if size > 12:
         values, vectors = np.linalg.eigh(np.nan_to_num(a, posinf=0, neginf=0))
         values = np.where(values > _SINGULAR * values[..., -1:].clip(0), values, np.nan)
-        return (vectors / values[..., None, :]) @ transpose(vectors)
+        inverted: FloatArray = (vectors / values[..., None, :]) @ transpose(vectors)
+        return inverted
     a = np.array(a, order="F")
     floor = _SINGULAR * np.abs(trace(a))
     for j in range(size):  # the sweep operator
@@ -90,7 +95,8 @@ def top_eigenvalue_3d(a: FloatArray) -> FloatArray:
     size = np.sqrt((x * x + y * y + z * z + 2 * (u * u + v * v + w * w)) / 6)
     determinant = x * y * z + 2 * u * v * w - x * u * u - y * v * v - z * w * w
     cosine = determinant / np.maximum(2 * size**3, 1e-300)
-    return centre + 2 * size * np.cos(np.arccos(cosine.clip(-1, 1)) / 3)
+    largest: FloatArray = centre + 2 * size * np.cos(np.arccos(cosine.clip(-1, 1)) / 3)
+    return largest
 
 
 def column_space(a: FloatArray, scale: float | None = None) -> FloatArray:

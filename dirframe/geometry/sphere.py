@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from dirframe.geometry.linalg import dot, norm, outer
-from dirframe.typing import FloatArray
+from dirframe.typing import FloatArray, Floats
 
 # Radians within which two directions are the same to rounding.
 TINY = 1e-11
@@ -13,7 +13,7 @@ TINY = 1e-11
 
 def pole(q: int) -> FloatArray:
     """The last coordinate axis."""
-    return np.eye(1, q, q - 1)[0]
+    return np.eye(1, q, q - 1)[0, :]
 
 
 def unit(v: FloatArray) -> FloatArray:
@@ -56,16 +56,16 @@ def heading(start: FloatArray, end: FloatArray) -> tuple[FloatArray, FloatArray]
     across = tangent(end - cosine[..., None] * start, start)
     sine = norm(across)
     lost = (sine == 0) | ((sine < TINY) & (cosine < 0))
-    way = across / np.where(lost, 1, sine)[..., None]
+    bearing = across / np.where(lost, 1, sine)[..., None]
     if np.any(lost):
-        way = np.where(lost[..., None], perpendicular(start), way)
-    return way, np.arctan2(sine, cosine)
+        bearing = np.where(lost[..., None], perpendicular(start), bearing)
+    return bearing, np.arctan2(sine, cosine)
 
 
 def log_map(at: FloatArray, x: FloatArray) -> FloatArray:
     """The tangent vector at `at` that leads to `x`; its length is their angle."""
-    way, angle = heading(at, x)
-    return way * angle[..., None]
+    bearing, distance = heading(at, x)
+    return bearing * distance[..., None]
 
 
 def exp_map(at: FloatArray, v: FloatArray) -> FloatArray:
@@ -79,13 +79,13 @@ def carry(x: FloatArray, start: FloatArray, end: FloatArray) -> FloatArray:
     return turn(x, start, *heading(start, end))
 
 
-def turn(x: FloatArray, start: FloatArray, way: FloatArray, angle: FloatArray) -> FloatArray:
-    """Rotate `x` by `angle` in the plane of the orthonormal pair `start`, `way`."""
-    a, b = dot(x, start), dot(x, way)
+def turn(x: FloatArray, start: FloatArray, bearing: FloatArray, angle: Floats) -> FloatArray:
+    """Rotate `x` by `angle` in the plane of the orthonormal pair `start`, `bearing`."""
+    a, b = dot(x, start), dot(x, bearing)
     sine, versine = np.sin(angle), 2 * np.sin(angle / 2) ** 2
-    return (
-        x - (versine * a + sine * b)[..., None] * start + (sine * a - versine * b)[..., None] * way
-    )
+    back, aside = versine * a + sine * b, sine * a - versine * b
+    turned: FloatArray = x - back[..., None] * start + aside[..., None] * bearing
+    return turned
 
 
 def tangent_basis(at: FloatArray) -> FloatArray:
@@ -98,11 +98,11 @@ def tangent_basis(at: FloatArray) -> FloatArray:
 
 
 def carried_basis(
-    basis: FloatArray, at: FloatArray, way: FloatArray, angle: FloatArray
+    basis: FloatArray, at: FloatArray, bearing: FloatArray, angle: Floats
 ) -> FloatArray:
-    """A tangent basis at `at`, carried `angle` along the unit tangent `way`."""
-    change = -2 * np.sin(angle / 2)[..., None] ** 2 * way - np.sin(angle)[..., None] * at
-    return basis + outer(change, np.einsum("...ij,...i->...j", basis, way))
+    """A tangent basis at `at`, carried `angle` along the unit tangent `bearing`."""
+    change = -2 * np.sin(angle / 2)[..., None] ** 2 * bearing - np.sin(angle)[..., None] * at
+    return basis + outer(change, np.einsum("...ij,...i->...j", basis, bearing))
 
 
 def reflect(x: FloatArray, about: FloatArray) -> FloatArray:
@@ -110,13 +110,15 @@ def reflect(x: FloatArray, about: FloatArray) -> FloatArray:
     return 2 * dot(x, about)[..., None] * about - x
 
 
-def rotate_about(x: FloatArray, axis: FloatArray, angle: FloatArray) -> FloatArray:
+def rotate_about(x: FloatArray, axis: FloatArray, angle: Floats) -> FloatArray:
     """Right-handed rotation in three dimensions."""
     cosine, sine = np.cos(angle)[..., None], np.sin(angle)[..., None]
-    return cosine * x + sine * np.cross(axis, x) + (1 - cosine) * dot(x, axis)[..., None] * axis
+    along = dot(x, axis)[..., None]
+    turned: FloatArray = cosine * x + sine * np.cross(axis, x) + (1 - cosine) * along * axis
+    return turned
 
 
-def untilt(x: FloatArray, dip_direction: FloatArray, dip: FloatArray) -> FloatArray:
+def untilt(x: FloatArray, dip_direction: Floats, dip: Floats) -> FloatArray:
     """Restore beds to the horizontal; radians, with x north, y east and z down."""
     strike = np.stack([np.sin(dip_direction), -np.cos(dip_direction), 0 * dip_direction], axis=-1)
     return rotate_about(x, strike, -dip)

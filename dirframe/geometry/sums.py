@@ -6,7 +6,7 @@ import numpy as np
 
 from dirframe.geometry.linalg import norm, outer, top_eigenvector, transpose
 from dirframe.geometry.sphere import TINY, unit
-from dirframe.typing import BoolArray, FloatArray, IntArray
+from dirframe.typing import BoolArray, FloatArray, Floats, IntArray
 
 
 def _sorted_by_code(values: FloatArray, codes: IntArray) -> tuple[FloatArray, IntArray, IntArray]:
@@ -45,7 +45,7 @@ def gram_by_code(values: FloatArray, codes: IntArray, k: int) -> FloatArray:
     return result
 
 
-def is_clear_direction(length: FloatArray, total: FloatArray) -> BoolArray:
+def is_clear_direction(length: FloatArray, total: Floats) -> BoolArray:
     """Whether a resultant's length stands out from the rounding noise of `total` rows."""
     return length > 10 * TINY * total
 

@@ -12,18 +12,18 @@ from collections.abc import Sequence
 import numpy as np
 
 from dirframe.geometry.circle import wrap
-from dirframe.typing import FloatArray
+from dirframe.typing import ComplexArray, FloatArray, IntArray
 
 _MOST_TURNS = 6  # over the range of a covariate
 _CLEAR = 15  # the gain, on the scale of Rayleigh's Z, for which a far slope is believed
 
 
-def _by_level(codes: FloatArray, values: FloatArray) -> FloatArray:
+def _by_level(codes: IntArray, values: ComplexArray) -> ComplexArray:
     return np.bincount(codes, values.real) + 1j * np.bincount(codes, values.imag)
 
 
 def additive_fit(
-    angles: FloatArray, weights: FloatArray, factors: Sequence[FloatArray]
+    angles: FloatArray, weights: FloatArray, factors: Sequence[IntArray]
 ) -> FloatArray:
     """Fitted values of effects that maximise Σ weight cos(residual), each effect the short way."""
     z, rng = weights * np.exp(1j * angles), np.random.default_rng(0)
@@ -52,11 +52,12 @@ def _compact(angles: FloatArray) -> FloatArray:
     offsets = np.mod(angles - angles[0], 2 * np.pi)
     ordered = np.sort(offsets)
     first = np.roll(ordered, -1)[np.argmax(np.diff(ordered, append=2 * np.pi).round(9))]
-    return angles[0] + np.where(offsets < first, offsets + 2 * np.pi, offsets)
+    compact: FloatArray = angles[0] + np.where(offsets < first, offsets + 2 * np.pi, offsets)
+    return compact
 
 
 def unwrap_cells(
-    angles: FloatArray, weights: FloatArray, orders: Sequence[Sequence[FloatArray]]
+    angles: FloatArray, weights: FloatArray, orders: Sequence[Sequence[IntArray]]
 ) -> FloatArray:
     """`orders` holds the codes of the main effects, then of two-way terms, and so on."""
     fitted = np.zeros(len(angles))
@@ -65,7 +66,7 @@ def unwrap_cells(
     return fitted + wrap(angles - fitted)
 
 
-def steep_trend(angles: FloatArray, columns: FloatArray, cells: FloatArray) -> FloatArray:
+def steep_trend(angles: FloatArray, columns: FloatArray, cells: IntArray) -> FloatArray:
     """The part of the angles that is a clear slope in the columns within cells, however steep."""
     step, slopes = max(1, len(angles) // 5000), np.zeros(columns.shape[1])
     angles, x, cells = (
@@ -95,12 +96,12 @@ def steep_trend(angles: FloatArray, columns: FloatArray, cells: FloatArray) -> F
     return columns @ slopes
 
 
-def _from_neighbours(angles: FloatArray, x: FloatArray, cells: FloatArray) -> FloatArray:
+def _from_neighbours(angles: FloatArray, x: FloatArray, cells: IntArray) -> FloatArray:
     """Slopes from the steps between near rows, too short to wrap; then refined on all rows."""
     from scipy.spatial import KDTree
 
     points = np.column_stack([x / np.ptp(x, axis=0).clip(1e-300), 100.0 * cells])
-    near = KDTree(points).query(points, min(5, len(x)))[1]
+    near = np.asarray(KDTree(points).query(points, min(5, len(x)))[1])
     i, j = np.nonzero(cells[near] == cells[:, None])
     j = near[i, j]
     slopes = np.linalg.lstsq(x[i] - x[j], wrap(angles[i] - angles[j]), rcond=None)[0]
@@ -111,4 +112,4 @@ def _from_neighbours(angles: FloatArray, x: FloatArray, cells: FloatArray) -> Fl
         rest = np.exp(1j * (angles - x @ slopes))
         pull = np.sin(np.angle(rest * _by_level(cells, rest).conj()[cells]))
         slopes = slopes + np.linalg.lstsq(centred, pull, rcond=None)[0]
-    return slopes
+    return slopes.astype(float, copy=False)

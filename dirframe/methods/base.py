@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Any, ClassVar, Self
+from collections.abc import Callable, Mapping
+from typing import ClassVar, Literal, Self
 
 import numpy as np
 
@@ -14,18 +15,25 @@ from dirframe.errors import (
     quiet,
     show,
 )
-from dirframe.formula.frames import evaluate_formula
-from dirframe.formula.table_of_means import means_sample, table_columns
+from dirframe.formula.entry import read_strata
+from dirframe.formula.request import Request
+from dirframe.formula.table_of_means import table_columns
 from dirframe.methods.outcome import (
     Outcome,
+    Wording,
     pick_pvalue,
     to_result,
 )
 from dirframe.resampling.engine import DEFAULT_RESAMPLES, Settings
 from dirframe.results.single import SingleResult
-from dirframe.sample.arrays import from_arrays
-from dirframe.sample.moments import Moments, TableMoments
+from dirframe.sample.arrays import Arrays, from_arrays
+from dirframe.sample.moments import Moments
 from dirframe.sample.sample import Sample
+from dirframe.sample.study import Study
+from dirframe.sample.unit_means import unit_means
+from dirframe.typing import FormulaLike, Frame, Label, Missing, PValue, Seed
+
+Groups = Arrays | Sample
 
 
 class Test:
@@ -34,7 +42,7 @@ class Test:
     __test__ = False  # not for pytest to collect
 
     method: ClassVar[str]
-    title: str  # may hold {noun} or {nouns}, as may `finding` and `null`
+    title: str  # these five are its `Wording`
     symbol: str
     assumes: str
     null: str
@@ -42,29 +50,32 @@ class Test:
     pvalues: tuple[str, ...]  # the first is the default
     instead: ClassVar[str]  # the method to name when this one does not apply
 
-    takes: ClassVar[str] = "any"  # or "directions", "axes", "circle"
+    takes: ClassVar[Literal["any", "directions", "axes", "circle"]] = "any"
     groups: ClassVar[tuple[int, float]] = (2, np.inf)
-    takes_blocks: ClassVar[bool] = False
+    # For each kind of study with units: whether the test gets the units' means, or the rows.
+    serves: ClassVar[Mapping[Study, Literal["means", "rows"]]] = {}
     takes_means: ClassVar[bool] = False
 
-    def __init__(self, groups: Any, *, axial: bool | None = None, normalize: bool = True) -> None:
+    def __init__(
+        self, groups: Groups, *, axial: bool | None = None, normalize: bool = True
+    ) -> None:
         if not isinstance(groups, Sample):
             axial = None if axial is None else check_flag("axial", axial)
             if not check_flag("normalize", normalize) and self.takes != "axes":
                 raise DirframeError("normalize=False is for WatsonAxialAnova alone; leave it out.")
             groups = from_arrays(groups, axial, self.takes == "axes", normalize)
-        self._sample: Sample = groups
+        self._sample = self._served(groups)
         self._check_kind()
 
     @classmethod
     def from_formula(
         cls,
-        formula: str,
-        data: Any,
+        formula: FormulaLike,
+        data: Frame,
         *,
-        counts: Any = None,
-        missing: str = "drop",
-        **options: Any,
+        counts: Label = None,
+        missing: Missing = "drop",
+        **options: object,
     ) -> Self:
         """The test for a formula and a frame; `options` are those of the class.
 
@@ -75,18 +86,17 @@ class Test:
         >>> dirframe.WelchAnova.from_formula("direction ~ set", ants).fit("f").nobs
         61
         """
-        extras = table_columns(options, counts)
+        table = table_columns(options, counts)
         check_options(cls, options, cls.method)
-        found = evaluate_formula(formula, data, counts=counts, missing=missing, extras=extras)
-        part = found.parts[()]
-        return cls(means_sample(part) if extras else part.sample(cls.method, True), **options)
+        request = Request(cls.method, counts=counts, missing=missing, table=table)
+        return cls._of(read_strata(formula, data, request).parts[()], options)
 
     def fit(
         self,
-        pvalue: str = "auto",
+        pvalue: PValue = "auto",
         *,
         n_resamples: int = DEFAULT_RESAMPLES,
-        rng: Any = 0,
+        rng: Seed = 0,
         confidence_level: float = 0.95,
     ) -> SingleResult:
         """Run the test. The keywords are those of `dirframe.anova`.
@@ -124,6 +134,24 @@ class Test:
     def _moments_of(self, sample: Sample) -> Moments:
         return sample.directed if self.takes in ("directions", "circle") else sample.moments
 
+    @property
+    def _wording(self) -> Wording:
+        return Wording(self.method, self.title, self.symbol, self.assumes, self.null, self.finding)
+
+    @classmethod
+    def _of(cls, sample: Sample, options: Mapping[str, object]) -> Self:
+        """The test with options that came by name, and that its own class checks."""
+        construct: Callable[..., Self] = cls
+        return construct(sample, **options)
+
+    def _served(self, sample: Sample) -> Sample:
+        """The sample as this test takes it: as it is, or reduced to its units' means."""
+        if sample.study is Study.INDEPENDENT:
+            return sample
+        if sample.study not in self.serves:
+            raise DirframeError(f"{self.method} has no use for the block after |. Leave it out.")
+        return unit_means(sample) if self.serves[sample.study] == "means" else sample
+
     def _refuse(self, reason: str, instead: str = "") -> DirframeError:
         return DirframeError(f'{self.method} {reason}. Use method="{instead or self.instead}".')
 
@@ -146,9 +174,7 @@ class Test:
             )
         if sample.k > most:
             raise self._refuse(f"is for {plural(most, 'group')}, and there are {sample.k}")
-        if sample.blocks is not None and not self.takes_blocks:
-            raise DirframeError(f"{self.method} has no use for the block after |. Leave it out.")
-        if isinstance(sample.source, TableMoments) and not self.takes_means:
+        if sample.is_table and not self.takes_means:
             sample.rows(self.method)
 
     def _need_rows(self, least: int, way_out: str = "") -> None:
@@ -179,8 +205,8 @@ class Test:
             )
 
     def _how(self, asked: str) -> str:
-        offered = self.pvalues if self._sample.blocks is None else ("permutation",)
-        owner = self.method if self._sample.blocks is None else f"{self.method} within blocks"
+        offered = self.pvalues if self._sample.units is None else ("permutation",)
+        owner = self.method if self._sample.units is None else f"{self.method} within blocks"
         how = pick_pvalue(asked, offered, owner)
         self._check()
         return how if how != "auto" else self._auto() if len(offered) > 1 else offered[0]
@@ -195,4 +221,4 @@ class Test:
         how = self._how(settings.pvalue)
         outcome = self._run(how, settings)
         self._remark(outcome, how)
-        return to_result(self, self._sample, outcome, how, settings)
+        return to_result(self._wording, self._sample, outcome, how, settings)

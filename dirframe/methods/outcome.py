@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from dirframe.errors import (
 from dirframe.resampling.engine import DEFAULT_RESAMPLES, Resampled, Settings
 from dirframe.results.single import Partition, SingleResult, Words
 from dirframe.sample.sample import Sample
-from dirframe.typing import FloatArray
+from dirframe.typing import FloatArray, Floats
 
 APPROXIMATIONS = {
     "f": "The F approximation.",
@@ -33,11 +32,23 @@ SCHEMES = {
 }
 
 
+@dataclass(frozen=True)
+class Wording:
+    """How a test is spoken of. `title`, `null` and `finding` may hold {noun}, {nouns}, {groups}."""
+
+    method: str
+    title: str
+    symbol: str
+    assumes: str
+    null: str
+    finding: str
+
+
 class Approximation(NamedTuple):
     """A statistic with its degrees of freedom and p-value, for one sample or a batch."""
 
     statistic: FloatArray
-    df: tuple[FloatArray, ...]
+    df: tuple[Floats, ...]
     pvalue: FloatArray
 
 
@@ -49,11 +60,11 @@ class Outcome:
     df: tuple[float, ...] = ()
     pvalue: float = np.nan
     resampled: Resampled | None = None
-    details: dict[str, Any] = field(default_factory=dict)
+    details: dict[str, object] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     facts: tuple[tuple[str, str], ...] = ()
     partition: Partition | None = None
-    rescale: Callable[[FloatArray], FloatArray] | None = None
+    resampled_minus_log_p: bool = False  # whether that of the F approximation was the pivot
     scheme: str = ""  # words for the resamples, where the usual ones do not fit
 
     @classmethod
@@ -61,20 +72,20 @@ class Outcome:
         return cls(float(found.statistic), tuple(map(float, found.df)), float(found.pvalue))
 
 
-def pick_pvalue(asked: Any, offered: tuple[str, ...], owner: str) -> str:
+def pick_pvalue(asked: str, offered: tuple[str, ...], owner: str) -> str:
     """The way of finding p that was asked for; "asymptotic" is the large-sample one on offer."""
     choose("pvalue", asked, ("auto", *APPROXIMATIONS, *SCHEMES))
     if asked == "asymptotic":
         asked = next((each for each in (asked, "chi2", "f") if each in offered), asked)
     if asked != "auto" and asked not in offered:
         raise DirframeError(f'{owner} has no pvalue="{asked}". Choose from {listing(offered)}.')
-    return str(asked)
+    return asked
 
 
 def to_result(
-    test: Any, sample: Sample, outcome: Outcome, how: str, settings: Settings
+    test: Wording, sample: Sample, outcome: Outcome, how: str, settings: Settings
 ) -> SingleResult:
-    """An outcome in words. `test` is anything with the words of a `Test`."""
+    """An outcome in words."""
     resampled, notes = outcome.resampled, [*sample.notes, *outcome.notes]
     if resampled is None:
         found = APPROXIMATIONS[how]
@@ -82,11 +93,12 @@ def to_result(
             notes.append(f'n_resamples had no effect, as pvalue="{how}" needs no resampling.')
     else:
         scheme = outcome.scheme or SCHEMES[how]
-        if how == "permutation" and sample.blocks is not None:
-            scheme += f" within each {sample.blocks.name}"
+        if how == "permutation" and sample.units is not None:
+            scheme += f" within each {sample.units.name}"
         found = f"{resampled.n_resamples:,} {scheme} (Monte Carlo error {resampled.error:.2g})."
         if resampled.exact:  # reflection about an estimated mean is complete, but not exact
-            found = f"All {resampled.n_resamples:,} {scheme}{'; exact' * (how == 'permutation')}."
+            ending = "; exact." if how == "permutation" else "."
+            found = f"All {resampled.n_resamples:,} {scheme}{ending}"
         if not resampled.exact and resampled.pvalue * (resampled.n_resamples + 1) < 1.5:
             notes.append("No resample was as extreme, so p is the least that so many can show.")
         if resampled.n_resamples * (1 - settings.confidence_level) < 2 and resampled.exact:
@@ -98,22 +110,22 @@ def to_result(
     }
     title, finding, null = (_filled(text, fill) for text in (test.title, test.finding, test.null))
     return SingleResult(
-        outcome.statistic,
-        float(resampled.pvalue if resampled else outcome.pvalue),
-        outcome.df,
-        test.method,
-        how,
-        null,
-        tuple(notes),
-        sample.nobs,
-        sample.n_dropped,
-        settings.confidence_level,
-        Words(title, test.symbol, test.assumes, finding, found, outcome.facts),
-        sample,
-        outcome.details,
-        resampled,
-        outcome.partition,
-        outcome.rescale,
+        statistic=outcome.statistic,
+        pvalue=float(resampled.pvalue if resampled else outcome.pvalue),
+        df=outcome.df,
+        method=test.method,
+        pvalue_method=how,
+        null=null,
+        notes=tuple(notes),
+        nobs=sample.nobs,
+        n_dropped=sample.n_dropped,
+        confidence_level=settings.confidence_level,
+        _words=Words(title, test.symbol, test.assumes, finding, found, outcome.facts),
+        _sample=sample,
+        _details=outcome.details,
+        _resampled=resampled,
+        _partition=outcome.partition,
+        _resampled_minus_log_p=outcome.resampled_minus_log_p,
     )
 
 

@@ -1,68 +1,76 @@
-"""The one place where ``method=`` is looked up."""
+"""The one place where ``method=`` is looked up. A name entered here is found in its folder."""
 
 from __future__ import annotations
 
-from typing import Any
+import importlib
+import pkgutil
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Literal, get_args
 
 from dirframe.errors import DirframeError, check_options, choose
 from dirframe.methods.base import Test
-from dirframe.methods.homogeneity import energy, ranks
-from dirframe.methods.means import fisher_family as fisher
-from dirframe.methods.means import scores
-from dirframe.methods.means.manova import EmbeddedManova
+from dirframe.methods.homogeneity.relabelled import HomogeneityTest
+from dirframe.methods.means.anova import AnovaTest
 from dirframe.methods.means.paired import PairedAnova
-from dirframe.methods.means.watson_axial import WatsonAxialAnova
-from dirframe.methods.means.welch import WelchAnova
-from dirframe.methods.one_sample import gine, spacings, uniformity
 from dirframe.methods.one_sample.given_mean import MeanTest
 from dirframe.methods.one_sample.symmetry import SymmetryTest
-from dirframe.methods.spread import bartlett, levene
+from dirframe.methods.one_sample.uniformity import UniformityTest
+from dirframe.methods.spread.equal_spread import ConcentrationTest
 from dirframe.sample.sample import Sample
+from dirframe.sample.study import Study
 
 # The first of each verb is its default.
-_TESTS: dict[str, list[type[Test]]] = {
-    "anova": [
-        WelchAnova,
-        WatsonAxialAnova,
-        fisher.WatsonWilliamsAnova,
-        fisher.WatsonVAnova,
-        fisher.McFaddenLowesAnova,
-        fisher.DebicheWatsonAnova,
-        scores.PseudoFvMLAnova,
-        scores.WatsonScoreAnova,
-        scores.RankAnova,
-        scores.SignAnova,
-        scores.ParametricAnova,
-        EmbeddedManova,
-    ],
-    "homogeneity": [
-        energy.EnergyTest,
-        energy.AngularRandomisationTest,
-        ranks.WatsonU2Test,
-        ranks.WheelerWatsonTest,
-    ],
-    "concentration": [levene.LeveneConcentration, bartlett.BartlettConcentration],
-    "uniformity": [
-        uniformity.RayleighTest,
-        uniformity.BinghamTest,
-        spacings.KuiperTest,
-        spacings.WatsonUniformityTest,
-        spacings.RaoSpacingTest,
-        gine.GineTest,
-    ],
-    "symmetry": [SymmetryTest],
-    "mean_test": [MeanTest],
+AnovaMethod = Literal[
+    "welch",
+    "watson_axial",
+    "watson_williams",
+    "watson_v",
+    "mcfadden_lowes",
+    "debiche_watson",
+    "pseudo_fvml",
+    "watson_score",
+    "rank",
+    "sign",
+    "parametric",
+    "manova",
+]
+HomogeneityMethod = Literal["energy", "art", "watson_u2", "wheeler_watson"]
+ConcentrationMethod = Literal["levene", "bartlett"]
+UniformityMethod = Literal["rayleigh", "bingham", "kuiper", "watson", "rao_spacing", "gine"]
+
+
+def _descendants(base: type[Test]) -> Iterator[type[Test]]:
+    for each in base.__subclasses__():
+        yield each
+        yield from _descendants(each)
+
+
+def _found(base: type[Test], names: Iterable[str]) -> dict[str, type[Test]]:
+    """The tests of these names, among the subclasses of `base` in its own folder."""
+    folder = importlib.import_module(base.__module__.rpartition(".")[0])
+    for module in pkgutil.iter_modules(folder.__path__, f"{folder.__name__}."):
+        importlib.import_module(module.name)
+    tests = {each.method: each for each in _descendants(base) if "method" in vars(each)}
+    return {name: tests[name] for name in names}
+
+
+REGISTRY: dict[str, dict[str, type[Test]]] = {
+    "anova": _found(AnovaTest, get_args(AnovaMethod)),
+    "homogeneity": _found(HomogeneityTest, get_args(HomogeneityMethod)),
+    "concentration": _found(ConcentrationTest, get_args(ConcentrationMethod)),
+    "uniformity": _found(UniformityTest, get_args(UniformityMethod)),
+    "symmetry": {SymmetryTest.method: SymmetryTest},
+    "mean_test": {MeanTest.method: MeanTest},
 }
-REGISTRY = {verb: {test.method: test for test in tests} for verb, tests in _TESTS.items()}
 
 
-def look_up(verb: str, method: Any, blocked: bool = False) -> type[Test]:
-    """The class of a verb's method. With blocks, anova's default is the paired test."""
+def look_up(verb: str, method: str | None) -> type[Test]:
+    """The class of a verb's method."""
     known = REGISTRY[verb]
-    if verb == "anova" and (method == "paired" or (blocked and method in (None, "welch"))):
-        return PairedAnova
     if method is None:
         return next(iter(known.values()))
+    if verb == "anova" and method == "paired":
+        return PairedAnova
     owners = [
         name for name, tests in REGISTRY.items() if isinstance(method, str) and method in tests
     ]
@@ -72,15 +80,14 @@ def look_up(verb: str, method: Any, blocked: bool = False) -> type[Test]:
     return known[choose(f"{verb} method", method, known)]
 
 
-def make(verb: str, method: Any, sample: Sample, options: dict[str, Any]) -> Test:
-    """The test for a sample, with its options checked."""
-    if (
-        verb == "uniformity"
-        and method is None
-        and sample.coordinates.axial
-        and "toward" not in options
-    ):
-        method = "bingham"
-    test = look_up(verb, method, sample.blocks is not None)
+def make(verb: str, method: str | None, sample: Sample, options: Mapping[str, object]) -> Test:
+    """The test for a sample, with its options checked. Two defaults depend on the sample."""
+    if verb == "anova" and method in (None, "welch") and sample.study is Study.PAIRED:
+        method = "paired"
+    if verb == "anova" and method == "paired" and sample.study is Study.NESTED:
+        method = "welch"  # nothing is paired, and the summary says what was done
+    if verb == "uniformity" and method is None and sample.coordinates.axial:
+        method = "rayleigh" if "toward" in options else "bingham"
+    test = look_up(verb, method)
     check_options(test, options, test.method)
-    return test(sample, **options)
+    return test._of(sample, options)

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Literal
 
 import numpy as np
 from scipy import special
 
 from dirframe.distributions.rotational import RotationallySymmetric
 from dirframe.errors import DirframeError, check_count, check_share, quiet
-from dirframe.methods.means.scores import score_function
-from dirframe.planning.design import each_group, group_sizes, shifts
+from dirframe.methods.means.scores import Scores, score_function
+from dirframe.planning.design import Separation, each_group, group_sizes, shifts
+from dirframe.results.stored import stored_as
+from dirframe.typing import FloatArray
 
 
+@stored_as("efficiency")
 @dataclass(frozen=True)
 class Efficiency:
     """The rank test against the pseudo-FvML test. All but `are` need `n` and `separation`."""
@@ -28,7 +32,7 @@ class Efficiency:
         return self.are
 
 
-def _integrals(scores: Any, density: Any, q: int) -> tuple[float, ...]:
+def _integrals(scores: object, density: object, q: int) -> tuple[float, ...]:
     """J(K), J(K, g), and B, C and E of the density."""
     if not isinstance(density, RotationallySymmetric) or density.axial:
         raise DirframeError("density must be a rotationally symmetric family for directions.")
@@ -45,11 +49,11 @@ def _integrals(scores: Any, density: Any, q: int) -> tuple[float, ...]:
 
 @quiet
 def efficiency(
-    scores: Any,
-    density: Any,
+    scores: Scores | Literal["sign"],
+    density: RotationallySymmetric | Sequence[RotationallySymmetric],
     *,
-    n: Any = None,
-    separation: Any = None,
+    n: int | Sequence[int] | None = None,
+    separation: Separation | None = None,
     alpha: float = 0.05,
     dim: int | None = None,
 ) -> Efficiency:
@@ -95,8 +99,8 @@ def efficiency(
         raise DirframeError("A uniform density has no mean direction to test.")
     size, turns = group_sizes(sizes), shifts(1.0 if separation is None else separation, len(laws))
 
-    def noncentralities(turn: Any) -> tuple[float, float]:
-        def form(weight: Any, effect: Any, slope: Any) -> float:
+    def noncentralities(turn: FloatArray) -> tuple[float, float]:
+        def form(weight: FloatArray, effect: FloatArray, slope: FloatArray) -> float:
             common = (weight * effect * slope).sum() / (weight * slope**2).sum()
             return float((weight * (effect - common * slope) ** 2).sum() / (q - 1))
 

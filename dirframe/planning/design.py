@@ -3,13 +3,25 @@
 from __future__ import annotations
 
 import numbers
-from typing import Any
+from collections.abc import Iterable, Sequence
+from typing import Any, Protocol
 
 import numpy as np
 from pandas.api.types import is_list_like
 
 from dirframe.errors import DirframeError, check_count, show
-from dirframe.typing import FloatArray
+from dirframe.typing import FloatArray, IntArray
+
+
+class Law(Protocol):
+    """A distribution to draw a group from."""
+
+    mu: FloatArray
+
+    def rvs(self, size: tuple[int, ...], random_state: np.random.Generator) -> FloatArray: ...
+
+
+Separation = float | Sequence[float]  # of the last group, or of each
 
 
 def each_group(**given: Any) -> list[list[Any]]:
@@ -22,13 +34,13 @@ def each_group(**given: Any) -> list[list[Any]]:
     return [list(value) if is_list_like(value) else [value] * k for value in given.values()]
 
 
-def group_sizes(sizes: list[Any]) -> FloatArray:
+def group_sizes(sizes: Sequence[object]) -> IntArray:
     return np.array([check_count("n", each) for each in sizes])
 
 
-def shifts(separation: Any, k: int) -> FloatArray:
+def shifts(separation: object, k: int) -> FloatArray:
     """Each group's turn in radians. A number turns the last group; a tuple gives every group's."""
-    angles = [*separation] if is_list_like(separation) else [0.0] * (k - 1) + [separation]
+    angles = [*separation] if isinstance(separation, Iterable) else [0.0] * (k - 1) + [separation]
     if len(angles) != k or not all(
         isinstance(a, numbers.Real) and abs(float(a)) <= 360 for a in angles
     ):
@@ -36,4 +48,4 @@ def shifts(separation: Any, k: int) -> FloatArray:
             f"A separation is a number of degrees, or a tuple of {k} such, one a group; got "
             f"{show(separation)}."
         )
-    return np.radians(np.array(angles, dtype=float))
+    return np.asarray(np.radians(np.array(angles, dtype=float)))

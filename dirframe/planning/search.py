@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numbers
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,12 +11,15 @@ import numpy as np
 
 from dirframe.errors import DirframeError, check_count, check_share
 from dirframe.planning import simulation
-from dirframe.planning.design import each_group, shifts
+from dirframe.planning.design import Law, Separation, each_group, shifts
 from dirframe.resampling.engine import Settings
+from dirframe.results.stored import stored_as
+from dirframe.typing import Seed
 
 _FEWEST = 3
 
 
+@stored_as("sample_size")
 @dataclass(frozen=True)
 class SampleSize:
     """The smallest group's size, those of all, and the power with its Monte Carlo error."""
@@ -30,14 +34,14 @@ class SampleSize:
 
 
 def sample_size(
-    distribution: Any,
-    separation: Any,
+    distribution: Law | Sequence[Law],
+    separation: Separation,
     *,
     power: float = 0.8,
-    ratio: Any = 1,
+    ratio: float | Sequence[float] = 1,
     method: str = "welch",
     max_n: int = 10_000,
-    rng: Any = 0,
+    rng: Seed = 0,
     **options: Any,
 ) -> SampleSize:
     """Find by simulation the smallest groups with which a test reaches a wanted power.

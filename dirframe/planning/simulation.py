@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from pandas.api.types import is_list_like
@@ -27,13 +26,13 @@ from dirframe.methods.base import Test
 from dirframe.methods.means.anova import AnovaTest
 from dirframe.methods.outcome import APPROXIMATIONS, pick_pvalue
 from dirframe.methods.registry import REGISTRY, make
-from dirframe.planning.design import each_group, group_sizes, shifts
+from dirframe.planning.design import Law, Separation, each_group, group_sizes, shifts
 from dirframe.planning.table import PowerTable
 from dirframe.resampling.engine import Settings
 from dirframe.resampling.progress import progress
 from dirframe.sample.rows import Rows
 from dirframe.sample.sample import Sample
-from dirframe.typing import FloatArray
+from dirframe.typing import FloatArray, IntArray, PValue, Seed
 
 _VERBS = {
     name: verb for verb in ("anova", "homogeneity", "concentration") for name in REGISTRY[verb]
@@ -46,15 +45,19 @@ class _Call:
 
     method: str
     pvalue: str
-    options: dict[str, Any]
+    options: dict[str, object]
 
     def test(self, sample: Sample) -> Test:
         return make(_VERBS[self.method], self.method, sample, self.options)
 
 
-def _calls(method: Any, shared: dict[str, Any]) -> dict[str, _Call]:
+Methods = str | Sequence[str] | Mapping[str, Mapping[str, object]]
+
+
+def _calls(method: Methods, shared: dict[str, object]) -> dict[str, _Call]:
     if not isinstance(method, Mapping):
-        method = {name: {"method": name} for name in (method if is_list_like(method) else [method])}
+        names = list(method) if is_list_like(method) else [str(method)]
+        method = {name: {"method": name} for name in names}
     calls = {}
     for label, own in method.items():
         if not isinstance(own, Mapping):
@@ -62,10 +65,10 @@ def _calls(method: Any, shared: dict[str, Any]) -> dict[str, _Call]:
                 'A dict of methods maps labels to options: {"v": {"method": "watson_v"}}.'
             )
         options = {"method": label, **shared, **own}
-        name = options.pop("method")
+        name = str(options.pop("method"))
         if name not in _VERBS:
             raise unknown("method", name, _VERBS)
-        calls[label] = _Call(name, options.pop("pvalue"), options)
+        calls[label] = _Call(name, str(options.pop("pvalue")), options)
     if not calls:
         raise DirframeError('Name a method, such as "welch".')
     return calls
@@ -73,8 +76,8 @@ def _calls(method: Any, shared: dict[str, Any]) -> dict[str, _Call]:
 
 @dataclass(frozen=True)
 class _Study:
-    laws: Sequence[Any]
-    sizes: FloatArray
+    laws: Sequence[Law]
+    sizes: IntArray
     turns: Sequence[FloatArray]
     calls: Sequence[_Call]
     settings: Settings
@@ -103,7 +106,7 @@ class _Study:
             found[:, j] = [self._pvalues(call, batch, seeds) for call in self.calls]
         return found
 
-    def _pvalues(self, call: _Call, batch: Sample, seeds: FloatArray) -> FloatArray:
+    def _pvalues(self, call: _Call, batch: Sample, seeds: IntArray) -> FloatArray:
         x, found = batch.rows("power").x, np.full(len(seeds), np.nan)
         test = call.test(self.sample(x[0]))
         how = pick_pvalue(call.pvalue, test.pvalues, test.method)
@@ -145,7 +148,7 @@ class _Study:
                 )
 
 
-def _check_laws(laws: Sequence[Any]) -> None:
+def _check_laws(laws: Sequence[Law]) -> None:
     if not all(hasattr(law, "rvs") and hasattr(law, "mu") for law in laws):
         raise DirframeError(
             "distribution takes those of dirframe.distributions, such as VonMisesFisher(kappa=20), "
@@ -158,18 +161,18 @@ def _check_laws(laws: Sequence[Any]) -> None:
 
 
 def power(
-    distribution: Any,
-    n: Any,
-    separation: Any = 0,
+    distribution: Law | Sequence[Law],
+    n: int | Sequence[int],
+    separation: float | Iterable[Separation] = 0,
     *,
-    method: Any = "welch",
+    method: Methods = "welch",
     alpha: float = 0.05,
     n_simulations: int = 1000,
-    pvalue: str = "auto",
+    pvalue: PValue = "auto",
     n_resamples: int = 999,
-    rng: Any = 0,
+    rng: Seed = 0,
     n_jobs: int | None = None,
-    **options: Any,
+    **options: object,
 ) -> PowerTable:
     """Simulate how often tests reject. At separation 0 that is their true level.
 
@@ -213,7 +216,7 @@ def power(
 
     laws, sizes = each_group(distribution=distribution, n=n)
     _check_laws(laws)
-    separations = list(separation) if is_list_like(separation) else [separation]
+    separations = list(separation) if isinstance(separation, Iterable) else [separation]
     total, calls = (
         check_count("n_simulations", n_simulations),
         _calls(method, {"pvalue": pvalue, **options}),

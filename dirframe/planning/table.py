@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any, ClassVar
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 import pandas as pd
 
 from dirframe.errors import DirframeError, unknown
+from dirframe.planning.design import Separation
 from dirframe.typing import FloatArray
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 class PowerTable(pd.DataFrame):
@@ -27,7 +31,7 @@ class PowerTable(pd.DataFrame):
 
     _metadata: ClassVar[list[str]] = ["_alpha", "_null"]
     _alpha: float = 0.05
-    _null: Any = None  # each method's p-values at separation 0
+    _null: dict[str, FloatArray] | None = None  # each method's p-values at separation 0
 
     @property
     def _constructor(self) -> type[PowerTable]:
@@ -35,13 +39,18 @@ class PowerTable(pd.DataFrame):
 
     @classmethod
     def _of(
-        cls, pvalues: FloatArray, methods: Sequence[str], separations: Sequence[Any], alpha: float
+        cls,
+        pvalues: FloatArray,
+        methods: Sequence[str],
+        separations: Sequence[Separation],
+        alpha: float,
     ) -> PowerTable:
         total, rate = pvalues.shape[-1], (pvalues <= alpha + 1e-12).mean(axis=-1).ravel()
         table = cls(
             {
                 "method": [method for method in methods for _ in separations],
-                "separation": [tuple(s) if np.ndim(s) else s for s in separations] * len(methods),
+                "separation": [tuple(s) if isinstance(s, Iterable) else s for s in separations]
+                * len(methods),
                 "power": rate,
                 "error": np.sqrt(rate * (1 - rate) / total),
                 "n_simulations": total,
@@ -60,30 +69,30 @@ class PowerTable(pd.DataFrame):
             separation=[np.ptp(s) if np.ndim(s) else s for s in self.separation]
         )
         return {
-            name: part.sort_values("separation")
+            str(name): part.sort_values("separation")
             for name, part in plain.groupby("method", sort=False)
         }
 
-    def plot_curves(self, *, ax: Any = None) -> Any:
+    def plot_curves(self, *, ax: Axes | None = None) -> Axes:
         """Power against separation, with 95% Monte Carlo limits."""
         from dirframe.plots.power import power_curves
 
         return power_curves(self._curves(), self._alpha, "Power", ax)
 
-    def plot_differences(self, reference: str, *, ax: Any = None) -> Any:
+    def plot_differences(self, reference: str, *, ax: Axes | None = None) -> Axes:
         """Each method's power minus that of the method `reference`."""
         from dirframe.plots.power import power_curves
 
         curves = self._curves()
-        if reference not in curves:
+        if str(reference) not in curves:
             raise unknown("method", reference, curves)
-        base = curves[reference].power.to_numpy()
+        base = curves[str(reference)].power.to_numpy()
         apart = {
             name: each.assign(power=each.power - base, error=0.0) for name, each in curves.items()
         }
         return power_curves(apart, 0.0, f"Power minus that of {reference}", ax)
 
-    def plot_null(self, *, ax: Any = None) -> Any:
+    def plot_null(self, *, ax: Axes | None = None) -> Axes:
         """A Q-Q plot of -2 log p at separation 0, which should be chi-square on 2 df."""
         from dirframe.plots.power import null_quantiles
 

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from dirframe.columns.coordinates import Coordinates
 from dirframe.errors import DirframeError
 from dirframe.geometry.circle import TURN, to_angle
 from dirframe.plots import style
+from dirframe.plots.options import Kind
 from dirframe.plots.style import Layer
-from dirframe.typing import FloatArray
+from dirframe.typing import FloatArray, Floats
 
 _TALLEST = 14  # dots in a stack, above which the default is a rose
 _MOST_DOTS = 2_000_000
@@ -22,11 +23,11 @@ _ROUND = np.linspace(0, TURN, 361)
 class _Dial:
     """Bearings and clocks start at the top and run clockwise."""
 
-    def __init__(self, ax: Any, coordinates: Coordinates) -> None:
+    def __init__(self, ax: Axes, coordinates: Coordinates) -> None:
         self.ax, self.coordinates = ax, coordinates
         self.ends = (0, np.pi) if coordinates.axial else (0,)
 
-    def at(self, angle: FloatArray, radius: FloatArray) -> FloatArray:
+    def at(self, angle: Floats, radius: Floats) -> FloatArray:
         pair = np.broadcast_arrays(radius * np.cos(angle), radius * np.sin(angle))
         return np.stack(
             pair[::-1] if self.coordinates.kind in ("bearing", "clock") else pair, axis=-1
@@ -54,7 +55,8 @@ class _Dial:
                 linewidth=0.6,
                 zorder=0,
             )
-            self.ax.text(*self.at(angle, radius), text, ha="center", va="center", fontsize="small")
+            x, y = self.at(angle, radius)
+            self.ax.text(x, y, text, ha="center", va="center", fontsize="small")
         style.bare(self.ax, radius + 0.1)
 
     def histogram(self, layer: Layer, bins: int) -> FloatArray:
@@ -64,16 +66,28 @@ class _Dial:
             np.floor((angles + end) * bins / TURN + 0.5 + 1e-9).astype(int) % bins
             for end in self.ends
         )
-        return sum(np.bincount(each, layer.counts, bins) for each in sectors)
+        heights = np.zeros(bins)
+        for each in sectors:
+            heights += np.bincount(each, layer.counts, bins)
+        return heights
 
     def mean(self, layer: Layer, radius: float) -> None:
+        colour = layer.style.colour
         for mean, cone in layer.known():
             for angle in to_angle(mean) + np.array(self.ends):
-                look = {"color": layer.style.colour, "zorder": 5}
-                self.ax.plot(*self.at(angle, np.array([0, radius])).T, linewidth=1, **look)
+                self.ax.plot(
+                    *self.at(angle, np.array([0, radius])).T, linewidth=1, color=colour, zorder=5
+                )
                 if cone < np.pi / len(self.ends):
                     arc = self.at(angle + np.linspace(-cone, cone, 61), radius)
-                    self.ax.plot(*arc.T, linewidth=2.5, solid_capstyle="butt", gid="cone", **look)
+                    self.ax.plot(
+                        *arc.T,
+                        linewidth=2.5,
+                        solid_capstyle="butt",
+                        gid="cone",
+                        color=colour,
+                        zorder=5,
+                    )
                 style.mark_mean(self.ax, self.at(angle, radius), layer.style)
 
 
@@ -104,15 +118,22 @@ def _rose(dial: _Dial, layers: Sequence[Layer], heights: FloatArray) -> tuple[fl
     gap = min(0.11, 0.5 / len(layers))
     for i, (layer, share) in enumerate(zip(layers, shares, strict=True)):
         outline = dial.at(angles, np.repeat(np.sqrt(share / top), 9))
-        look = {"edgecolor": layer.style.colour, "linestyle": layer.style.dashes, "linewidth": 1.1}
-        dial.ax.fill(*outline.T, facecolor=(layer.style.colour, 0.25), gid="rose", zorder=2, **look)
+        dial.ax.fill(
+            *outline.T,
+            facecolor=(layer.style.colour, 0.25),
+            gid="rose",
+            zorder=2,
+            edgecolor=layer.style.colour,
+            linestyle=layer.style.dashes,
+            linewidth=1.1,
+        )
         dial.mean(layer, 1.09 + gap * i)
     dial.ax.plot(*dial.at(_ROUND, np.sqrt(0.5)).T, color=style.GRID, linewidth=0.6, zorder=0)
     return 1.17 + gap * len(layers), float(top)
 
 
 def draw_circle(
-    ax: Any, layers: Sequence[Layer], coordinates: Coordinates, kind: str | None, bins: int | None
+    ax: Axes, layers: Sequence[Layer], coordinates: Coordinates, kind: Kind | None, bins: int | None
 ) -> None:
     """Dots unless `kind` or their number calls for a rose."""
     dial = _Dial(ax, coordinates)

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import get_args
 
 import numpy as np
+from matplotlib.lines import Line2D
 
 from dirframe.columns.coordinates import Coordinates
 from dirframe.errors import DirframeError, check_count, check_flag, choose
 from dirframe.plots import style
 from dirframe.plots.dial import draw_circle
 from dirframe.plots.net import draw_net
+from dirframe.plots.options import AxesLike, Cone, Drawn, Kind, View
 from dirframe.plots.style import Style
 from dirframe.plots.tangent import draw_tangent_plane
 from dirframe.sample.rows import Rows
@@ -43,11 +45,13 @@ class Groups:
             )
 
 
-def _check(coordinates: Coordinates, kind: Any, bins: Any, view: str, density: bool) -> None:
+def _check(
+    coordinates: Coordinates, kind: Kind | None, bins: int | None, view: View, density: bool
+) -> None:
     q, planes = coordinates.q, coordinates.is_plane
     if kind is not None:
-        choose("kind of plot", kind, ("dots", "rose", "poles", "great_circles"))
-    choose("view", view, ("net", "mean"))
+        choose("kind of plot", kind, get_args(Kind))
+    choose("view", view, get_args(View))
     wrong = {
         f'kind="{kind}" is for the circle': kind == "rose" and q > 2,
         f'kind="{kind}" is for planes': kind in ("poles", "great_circles") and not planes,
@@ -66,23 +70,24 @@ def plot_groups(
     coordinates: Coordinates,
     name: str,
     level: float,
-    ax: Any,
+    ax: AxesLike | None,
     *,
-    kind: str | None = None,
+    kind: Kind | None = None,
     bins: int | None = None,
-    view: str = "net",
+    view: View = "net",
     density: bool = False,
-    cone: str | None = "asymptotic",
+    cone: Cone | None = "asymptotic",
     legend: bool = True,
-) -> Any:
+) -> Drawn:
     """A panel for each stratum; the only key is "" if there are none."""
     _check(coordinates, kind, bins, view, density)
     labels = list(dict.fromkeys(label for each in panels.values() for label in each.labels))
     longest = min(max(16, len(name), *map(len, labels)), 60)
-    several, margin = list(panels) != [""], (0.8 + 0.08 * longest) * check_flag("legend", legend)
+    several = list(panels) != [""]
+    margin = 0.8 + 0.08 * longest if check_flag("legend", legend) else 0
     axes = style.panels(ax, len(panels), (3.4, 3.5) if several else (4.6, 4.6), margin)
     styles = {label: Style.of(i) for i, label in enumerate(labels)} if len(labels) <= _NAMED else {}
-    keys: dict[str, Any] = {}
+    keys: dict[str, Line2D] = {}
     for each, (title, groups) in zip(axes, panels.items(), strict=True):
         layers = list(
             (groups if cone else replace(groups, cones=groups.cones * np.nan)).layers(styles)
@@ -103,6 +108,6 @@ def plot_groups(
         mean = Style("0.6", "o", "-").handle(bool(cone), markersize=8, markeredgecolor="black")
         top = [each for each in axes if each.get_position().y1 >= axes[0].get_position().y1 - 1e-6]
         style.add_legend(
-            top[-1], [*entries, (mean, region), *((h, text) for text, h in keys.items())], name
+            top[-1], [*entries, (mean, region), *((key, text) for text, key in keys.items())], name
         )
     return style.returned(axes, several)

@@ -6,7 +6,9 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.lines import Line2D
 
 from dirframe.columns.coordinates import Coordinates
 from dirframe.errors import DirframeError
@@ -29,13 +31,16 @@ _MOST_CIRCLES = 5000
 def small_circle(centre: FloatArray, radius: float, points: int = 181) -> FloatArray:
     around = np.linspace(0, TURN, points)
     ring = np.stack([np.cos(around), np.sin(around)], axis=-1) @ tangent_basis(centre).T
-    return np.cos(radius) * centre + np.sin(radius) * ring
+    circle: FloatArray = np.cos(radius) * centre + np.sin(radius) * ring
+    return circle
 
 
 class Net:
     """The projection, of radius 1, about the z axis or about `centre`."""
 
-    def __init__(self, ax: Any, coordinates: Coordinates, centre: FloatArray | None = None) -> None:
+    def __init__(
+        self, ax: Axes, coordinates: Coordinates, centre: FloatArray | None = None
+    ) -> None:
         self.ax, self.frame, self.axial = ax, coordinates.frame, coordinates.axial
         self.centred, self.view = centre is not None, np.eye(3)
         if centre is not None:
@@ -51,7 +56,8 @@ class Net:
 
     @staticmethod
     def flat(local: FloatArray) -> FloatArray:
-        return local[..., :2] / np.sqrt(1 + np.abs(local[..., 2:]))
+        projected: FloatArray = local[..., :2] / np.sqrt(1 + np.abs(local[..., 2:]))
+        return projected
 
     def halves(self, path: FloatArray) -> tuple[FloatArray, FloatArray]:
         """A path's near and far parts, each meeting the rim exactly and NaN elsewhere."""
@@ -83,14 +89,14 @@ class Net:
 
     def graticule(self, reach: float = 1.0) -> None:
         """`reach` is the radius shown, for a view about a mean."""
-        ax, thin = self.ax, {"color": style.GRID, "linewidth": 0.6, "zorder": 0}
+        ax = self.ax
         if not self.centred:
             rings = [small_circle(pole(3), np.radians(each)) for each in (15, 30, 45, 60, 75)]
             spokes = [
                 small_circle(np.array([np.cos(a), np.sin(a), 0]), np.pi / 2)
                 for a in np.arange(6) * np.pi / 6
             ]
-            self.lines(rings + spokes, **thin)
+            self.lines(rings + spokes, color=style.GRID, linewidth=0.6, zorder=0)
             for i, text in enumerate(_RIM[self.frame].split()):
                 ax.text(
                     1.08 * np.cos(i * np.pi / 2),
@@ -106,7 +112,12 @@ class Net:
             step = max(size * each for each in (1, 2, 5) if size * each <= widest / 2.5)
             for angle in np.arange(step, widest * 0.97, step):
                 radius = np.sqrt(2) * np.sin(np.radians(angle) / 2)
-                ax.plot(*(radius * small_circle(pole(3), np.pi / 2)[:, :2]).T, **thin)
+                ax.plot(
+                    *(radius * small_circle(pole(3), np.pi / 2)[:, :2]).T,
+                    color=style.GRID,
+                    linewidth=0.6,
+                    zorder=0,
+                )
                 ax.text(
                     0,
                     -radius,
@@ -149,22 +160,26 @@ class Net:
             at = np.dstack([flat * np.sqrt(2 - dot(flat, flat))[..., None], side * (1 - radius**2)])
             values = np.array([density(row) for row in at])
             if values.min() < levels[-1] and values.max() > levels[0]:
-                look = {
-                    "colors": layer.style.colour,
-                    "linestyles": "-" if side > 0 else "--",
-                    "linewidths": 0.7,
-                }
-                self.ax.contour(flat[..., 0], flat[..., 1], values, levels, zorder=4, **look)
+                self.ax.contour(
+                    flat[..., 0],
+                    flat[..., 1],
+                    values,
+                    levels,
+                    zorder=4,
+                    colors=layer.style.colour,
+                    linestyles="-" if side > 0 else "--",
+                    linewidths=0.7,
+                )
 
 
 def draw_net(
-    ax: Any,
+    ax: Axes,
     layers: Sequence[Layer],
     coordinates: Coordinates,
     centre: FloatArray | None,
     great_circles: bool,
     density: bool,
-) -> dict[str, Any]:
+) -> dict[str, Line2D]:
     """Returns what the legend should add."""
     net, total = Net(ax, coordinates, centre), sum(len(layer.x) for layer in layers)
     if great_circles and (total > _MOST_CIRCLES or centre is not None):
@@ -177,10 +192,10 @@ def draw_net(
     reach = 1.0
     if centre is not None:
         edges = [
-            np.arccos(net.local(m)[2].clip(-1, 1)) + c
+            np.arccos(net.local(mean)[2].clip(-1, 1)) + cone
             for each in layers
-            for m, c in each.known()
-            if c < 1
+            for mean, cone in each.known()
+            if cone < 1
         ]
         reach = float(np.clip(1.1 * np.sqrt(1 - min([lowest, *np.cos(edges)])), 1e-6, 1))
         ax.text(

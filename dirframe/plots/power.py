@@ -3,39 +3,44 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 
 from dirframe.plots import style
+from dirframe.plots.options import AxesLike
 from dirframe.plots.style import Style
 from dirframe.typing import FloatArray
 
 
-def power_curves(curves: Mapping[str, pd.DataFrame], base: float, label: str, ax: Any) -> Any:
-    (ax,) = style.panels(ax, 1, (5, 3.6), 1.4)
-    ax.axhline(base, color="0.6", linewidth=0.8)
+def power_curves(
+    curves: Mapping[str, pd.DataFrame], base: float, label: str, ax: AxesLike | None
+) -> Axes:
+    (panel,) = style.panels(ax, 1, (5, 3.6), 1.4)
+    panel.axhline(base, color="0.6", linewidth=0.8)
     for i, curve in enumerate(curves.values()):
         look, (x, y, error) = Style.of(i), curve[["separation", "power", "error"]].to_numpy(float).T
-        ax.plot(x, y, color=look.colour, marker=look.marker, linestyle=look.dashes, markersize=4)
-        ax.fill_between(
+        panel.plot(x, y, color=look.colour, marker=look.marker, linestyle=look.dashes, markersize=4)
+        panel.fill_between(
             x, y - 1.96 * error, y + 1.96 * error, color=look.colour, alpha=0.15, linewidth=0
         )
-    style.add_legend(ax, [(Style.of(i).handle(True), str(name)) for i, name in enumerate(curves)])
-    style.label_axes(ax, "Separation (°)", label)
-    return ax
+    style.add_legend(
+        panel, [(Style.of(i).handle(True), str(name)) for i, name in enumerate(curves)]
+    )
+    style.label_axes(panel, "Separation (°)", label)
+    return panel
 
 
-def null_quantiles(pvalues: Mapping[str, FloatArray], alpha: float, ax: Any) -> Any:
-    (ax,) = style.panels(ax, 1, (4, 3.8), 1.4)
-    ax.axline((0, 0), slope=1, color="0.6", linewidth=0.8)
+def null_quantiles(pvalues: Mapping[str, FloatArray], alpha: float, ax: AxesLike | None) -> Axes:
+    (panel,) = style.panels(ax, 1, (4, 3.8), 1.4)
+    panel.axline((0, 0), slope=1, color="0.6", linewidth=0.8)
     for i, values in enumerate(pvalues.values()):
         tails, look = np.geomspace(0.99, min(10 / len(values), 0.05), 100), Style.of(i)
         found = np.nanquantile(values, tails).clip(1e-300)
-        ax.plot(-2 * np.log(tails), -2 * np.log(found), color=look.colour, linestyle=look.dashes)
+        panel.plot(-2 * np.log(tails), -2 * np.log(found), color=look.colour, linestyle=look.dashes)
     entries = [(Style.of(i).handle(True, marker=""), str(name)) for i, name in enumerate(pvalues)]
-    point = ax.axvline(-2 * np.log(alpha), color="0.6", linewidth=0.8, linestyle=":")
-    style.add_legend(ax, [*entries, (point, f"{100 * alpha:.6g}% point")])
-    style.label_axes(ax, "Chi-square quantile, 2 df", "Simulated -2 log p")
-    return ax
+    point = panel.axvline(-2 * np.log(alpha), color="0.6", linewidth=0.8, linestyle=":")
+    style.add_legend(panel, [*entries, (point, f"{100 * alpha:.6g}% point")])
+    style.label_axes(panel, "Chi-square quantile, 2 df", "Simulated -2 log p")
+    return panel

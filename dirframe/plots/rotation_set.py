@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from dirframe.columns.coordinates import Coordinates
 from dirframe.geometry.circle import from_angle
 from dirframe.plots import style
 from dirframe.plots.net import SIDES, Net, small_circle
+from dirframe.plots.options import AxesLike, Drawn
 from dirframe.plots.style import Style
 from dirframe.typing import FloatArray
 
@@ -20,20 +20,22 @@ def plot_rotation(
     axis: FloatArray,
     slices: Mapping[float, float],
     coordinates: Coordinates,
-    ax: Any,
-) -> Any:
+    ax: AxesLike | None,
+) -> Drawn:
     """`slices` maps angles in the interval to their cones, in radians; only the sphere has them."""
-    axes = style.panels(ax, 2 if slices else 1, (3.8, 3.8), 2.2 * bool(slices))
+    axes = style.panels(ax, 2 if slices else 1, (3.8, 3.8), 2.2 if slices else 0)
     dial, (low, best, high) = axes[0], coordinates.radians(np.array(interval))
     unit = coordinates.unit.partition(" (")[0]
     start, end = (
         (-np.pi, np.pi) if coordinates.q == 2 else (0, np.pi / (2 if coordinates.axial else 1))
     )
     dial.plot(*from_angle(np.linspace(start, end, 361)).T, color="0.25", linewidth=0.8)
-    for angle in np.arange(start + np.pi / 4 * (coordinates.q == 2), end + 0.01, np.pi / 4):
+    first = start + np.pi / 4 if coordinates.q == 2 else start
+    for angle in np.arange(first, end + 0.01, np.pi / 4):
         dial.plot(*np.outer(from_angle(angle), [0, 1]), color=style.GRID, linewidth=0.6, zorder=0)
-        text = f"{round(coordinates.angle(angle), 2) + 0.0:g}{unit}"
-        dial.text(*1.16 * from_angle(angle), text, ha="center", va="center", fontsize="small")
+        text = f"{np.round(coordinates.angle(angle), 2) + 0.0:g}{unit}"
+        x, y = 1.16 * from_angle(angle)
+        dial.text(x, y, text, ha="center", va="center", fontsize="small")
     dial.fill(
         *np.vstack([[0, 0], from_angle(np.linspace(low, high, 91))]).T, color="0.8", gid="interval"
     )

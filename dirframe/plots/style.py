@@ -4,20 +4,31 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypedDict
 
 import matplotlib.pyplot as plt
 import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from dirframe.errors import DirframeError
+from dirframe.plots.options import AxesLike, Drawn
+from dirframe.typing import FloatArray
 
 # Okabe and Ito's colours. Markers and dashes differ too, so that a grey print reads alike.
 _COLOURS = ("#0072B2", "#E69F00", "#009E73", "#000000", "#CC79A7", "#56B4E9", "#D55E00")
 _MARKERS = "os^Dv<>pP"
 _DASHES = ("-", "--", "-.", ":")
 GRID = "0.85"
-PLAIN = {"parse_math": False, "usetex": False}
+
+
+class _TextMode(TypedDict):
+    parse_math: bool
+    usetex: bool
+
+
+PLAIN: _TextMode = {"parse_math": False, "usetex": False}
 
 
 class Style(NamedTuple):
@@ -41,20 +52,22 @@ class Style(NamedTuple):
 class Layer(NamedTuple):
     """Rows drawn in one style, with their means and the cones of those."""
 
-    x: Any
-    counts: Any
-    means: Any
-    cones: Any
+    x: FloatArray
+    counts: FloatArray
+    means: FloatArray
+    cones: FloatArray
     style: Style
 
-    def known(self) -> list[tuple[Any, float]]:
+    def known(self) -> list[tuple[FloatArray, float]]:
         """The means that exist, each with its cone."""
         return [
             (m, c) for m, c in zip(self.means[:500], self.cones, strict=False) if not np.isnan(m[0])
         ]
 
 
-def panels(ax: Any, count: int, size: tuple[float, float], margin: float = 0) -> list[Any]:
+def panels(
+    ax: AxesLike | None, count: int, size: tuple[float, float], margin: float = 0
+) -> list[Axes]:
     """The user's axes, or new ones; `margin` is room for a legend."""
     if ax is not None:
         given = list(np.ravel(np.array(ax, dtype=object)))
@@ -71,11 +84,11 @@ def panels(ax: Any, count: int, size: tuple[float, float], margin: float = 0) ->
     return [figure.add_subplot(rows, columns, i + 1) for i in range(count)]
 
 
-def returned(axes: list[Any], several: bool) -> Any:
+def returned(axes: list[Axes], several: bool) -> Drawn:
     return np.array(axes, dtype=object) if several else axes[0]
 
 
-def add_legend(ax: Any, entries: Sequence[tuple[Any, str]], title: str = "") -> None:
+def add_legend(ax: Axes, entries: Sequence[tuple[Artist, str]], title: str = "") -> None:
     """Outside the axes, clear of the data."""
     if not entries:
         return
@@ -96,20 +109,20 @@ def add_legend(ax: Any, entries: Sequence[tuple[Any, str]], title: str = "") -> 
     legend.get_title().set(**PLAIN)
 
 
-def label_axes(ax: Any, x: str, y: str = "") -> None:
+def label_axes(ax: Axes, x: str, y: str = "") -> None:
     ax.set_xlabel(x, **PLAIN)
     ax.set_ylabel(y, **PLAIN)
     ax.spines[["top", "right"]].set_visible(False)
 
 
-def bare(ax: Any, reach: float) -> None:
+def bare(ax: Axes, reach: float) -> None:
     """Equal scales and no frame, for a circle or a net."""
     ax.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
     ax.set_axis_off()
 
 
 def scatter(
-    ax: Any, points: Any, style: Style, total: float, filled: bool = True, size: float = 0
+    ax: Axes, points: FloatArray, style: Style, total: float, filled: bool = True, size: float = 0
 ) -> None:
     """Markers that shrink as there are more of them."""
     size = size or float(np.clip(5.5 * (150 / max(total, 1)) ** 0.25, 0.6, 5))
@@ -128,7 +141,7 @@ def scatter(
     )
 
 
-def mark_mean(ax: Any, point: Any, style: Style, filled: bool = True) -> None:
+def mark_mean(ax: Axes, point: FloatArray, style: Style, filled: bool = True) -> None:
     ax.plot(
         *np.reshape(point, (2, -1)),
         linestyle="",

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.patches import Circle
 
 from dirframe.geometry.sphere import align, log_map
@@ -14,7 +14,7 @@ from dirframe.plots.style import Layer
 from dirframe.typing import FloatArray
 
 
-def draw_tangent_plane(ax: Any, layers: Sequence[Layer], centre: FloatArray, axial: bool) -> None:
+def draw_tangent_plane(ax: Axes, layers: Sequence[Layer], centre: FloatArray, axial: bool) -> None:
     """In degrees from `centre`."""
 
     def offsets(x: FloatArray) -> FloatArray:

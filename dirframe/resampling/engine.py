@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 
@@ -14,7 +14,9 @@ from dirframe import limits
 from dirframe.errors import DirframeError, check_count, check_share, show
 from dirframe.resampling.draws import Draws, Simulate
 from dirframe.resampling.progress import progress
-from dirframe.typing import FloatArray
+from dirframe.typing import FloatArray, Seed
+
+T = TypeVar("T")
 
 DEFAULT_RESAMPLES = 9999
 KEPT = 200_000  # resampled values kept for display, so that memory stays bounded
@@ -32,7 +34,7 @@ class Settings:
 
     pvalue: str = "auto"
     n_resamples: int = DEFAULT_RESAMPLES
-    rng: Any = 0
+    rng: Seed = 0
     confidence_level: float = 0.95
     batch: int | None = None
     decide_at: float | None = None
@@ -60,9 +62,9 @@ class Settings:
                 f"entropy; got {show(self.rng)}."
             ) from None
 
-    def fresh(self, **changes: Any) -> Settings:
+    def fresh(self, *, pvalue: str | None = None) -> Settings:
         """Settings whose seed starts again, so that a part gives what it would give alone."""
-        return replace(self, **changes)
+        return replace(self, pvalue=self.pvalue if pvalue is None else pvalue)
 
 
 @dataclass(frozen=True)
@@ -91,13 +93,13 @@ def check_work(steps: float) -> None:
 
 
 def batches(
-    draws: Draws,
+    draws: Draws[T],
     settings: Settings,
     *,
     exact: bool = False,
     width: float | None = None,
     work: float | None = None,
-) -> Iterator[FloatArray]:
+) -> Iterator[T]:
     """Batches of draws. `width` is the memory that one resample needs and `work` its time."""
     total = int(draws.arrangements) if exact else settings.n_resamples
     width = width or draws.size
@@ -118,8 +120,8 @@ def batches(
 
 
 def resample(
-    draws: Draws,
-    statistic: Callable[[FloatArray], FloatArray],
+    draws: Draws[T],
+    statistic: Callable[[T], FloatArray],
     observed: float,
     settings: Settings,
     *,

@@ -2,16 +2,30 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Literal
 
 import numpy as np
 
 from dirframe.errors import DirframeError, choose, plural
-from dirframe.formula.frames import Strata
 from dirframe.results.multi import MultiResult
 from dirframe.results.single import SingleResult
+from dirframe.sample.strata import Strata
+from dirframe.typing import Label
 
+Result = SingleResult | MultiResult
+Adjustment = Literal[
+    "holm",
+    "bonferroni",
+    "sidak",
+    "holm-sidak",
+    "simes-hochberg",
+    "hommel",
+    "fdr_bh",
+    "fdr_by",
+    "none",
+]
 ADJUSTMENTS = {
     "holm": "Holm's method",
     "bonferroni": "Bonferroni's method",
@@ -24,14 +38,14 @@ ADJUSTMENTS = {
 }
 
 
-def check_adjust(adjust: Any) -> str | None:
+def check_adjust(adjust: str | None) -> str | None:
     """The adjustment's name, or None for none."""
     if adjust is None or choose("adjustment", adjust, [*ADJUSTMENTS, "none"]) == "none":
         return None
-    return str(adjust)
+    return adjust
 
 
-def adjusted(result: Any, adjust: str | None) -> Any:
+def adjusted(result: Result, adjust: str | None) -> Result:
     """The result with its table's p-values adjusted, as one family."""
     if adjust is None:
         return result
@@ -51,21 +65,33 @@ def adjusted(result: Any, adjust: str | None) -> Any:
     return replace(result, _columns=columns, _facts=(*result._facts, fact))
 
 
-def across_strata(strata: Strata, parts: dict[Any, Any]) -> Any:
+def across_strata(strata: Strata, parts: Mapping[Label, Result]) -> Result:
     """One result from those of the strata, which may each hold several tests."""
     if not strata.names:
         return parts[()]
-    first, where = next(iter(parts.values())), f"each level of {', '.join(strata.names)}"
-    if isinstance(first, SingleResult):
-        samples = {key: each._sample for key, each in parts.items()}
-        facts = (("Null hypothesis", f"Within {where}: {first.null[0].lower()}{first.null[1:]}"),)
-        title, notes = first._words.title, strata.notes
-        return MultiResult(parts, strata.names, title, samples, facts, {}, notes, strata.n_dropped)
+    singles = {key: each for key, each in parts.items() if isinstance(each, SingleResult)}
+    several = {key: each for key, each in parts.items() if isinstance(each, MultiResult)}
+    where = f"each level of {', '.join(strata.names)}"
+    if several:
+        return _joined(strata, several, where)
+    first = next(iter(singles.values()))
+    return MultiResult(
+        _results=singles,
+        _names=strata.names,
+        _title=first._words.title,
+        _samples={key: each._sample for key, each in singles.items()},
+        _facts=(("Null hypothesis", f"Within {where}: {first.null[0].lower()}{first.null[1:]}"),),
+        _notes=strata.notes,
+        n_dropped=strata.n_dropped,
+    )
 
-    def flat(key: Any, names: tuple[str, ...]) -> tuple[Any, ...]:
-        return key if len(names) > 1 else (key,)
 
-    results, columns, notes = {}, {name: list[Any]() for name in first._columns}, strata.notes
+def _joined(strata: Strata, parts: Mapping[Label, MultiResult], where: str) -> MultiResult:
+    def flat(key: Label, names: tuple[str, ...]) -> tuple[Label, ...]:
+        return key if isinstance(key, tuple) and len(names) > 1 else (key,)
+
+    first, results, notes = next(iter(parts.values())), dict[Label, SingleResult](), strata.notes
+    columns = {name: list[object]() for name in first._columns}
     for key, part in parts.items():
         for inner in part:
             results[*flat(key, strata.names), *flat(inner, part._names)] = part[inner]
@@ -73,12 +99,12 @@ def across_strata(strata: Strata, parts: dict[Any, Any]) -> Any:
             values.extend(part._columns[name])
         notes += tuple(f"For {key}: {note}" for note in part._notes)
     return MultiResult(
-        results,
-        (*strata.names, *first._names),
-        f"{first._title}, within {where}",
-        {key: part._samples[()] for key, part in parts.items()},
-        first._facts,
-        columns,
-        notes,
-        strata.n_dropped,
+        _results=results,
+        _names=(*strata.names, *first._names),
+        _title=f"{first._title}, within {where}",
+        _samples={key: part._samples[()] for key, part in parts.items()},
+        _facts=first._facts,
+        _columns=columns,
+        _notes=notes,
+        n_dropped=strata.n_dropped,
     )

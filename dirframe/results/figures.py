@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,20 +13,29 @@ from dirframe.distributions.watson import Watson
 from dirframe.errors import DirframeError, check_options, choose, quiet
 from dirframe.estimates.group_table import cones, fisher_cones, group_table
 from dirframe.geometry.sphere import align, angle_between, tangent_basis
+from dirframe.plots.options import AxesLike, Drawn
 from dirframe.results.report import label
-from dirframe.sample.moments import TableMoments
+from dirframe.sample.partitions import needs_rows
 from dirframe.sample.rows import Rows
-from dirframe.sample.sample import Sample, needs_rows
+from dirframe.sample.sample import Sample
+from dirframe.typing import FloatArray, Label
+
+if TYPE_CHECKING:
+    from dirframe.results.multi import MultiResult
+    from dirframe.results.single import SingleResult
+
+
+Kinds = dict[str, Callable[..., Drawn]]  # each takes a result and axes
 
 
 @quiet
 def draw(
-    result: Any,
-    kinds: Mapping[str, Callable[..., Any]],
-    kind: Any,
-    ax: Any,
-    options: dict[str, Any],
-) -> Any:
+    result: object,
+    kinds: Kinds,
+    kind: str | None,
+    ax: AxesLike | None,
+    options: dict[str, object],
+) -> Drawn:
     """The figure of that kind; the first by default."""
     if kind in ("dots", "rose", "poles", "great_circles"):
         kind, options = "data", {**options, "kind": kind}
@@ -37,7 +46,9 @@ def draw(
 
 
 @quiet
-def samples(parts: Mapping[Any, Sample], level: float, ax: Any, options: dict[str, Any]) -> Any:
+def samples(
+    parts: Mapping[Label, Sample], level: float, ax: AxesLike | None, options: Mapping[str, Any]
+) -> Drawn:
     """The groups of each stratum, with their means and cones."""
     from dirframe.plots.groups import Groups, plot_groups
 
@@ -50,7 +61,7 @@ def samples(parts: Mapping[Any, Sample], level: float, ax: Any, options: dict[st
         raise DirframeError('cone="fisher" is for directions on the sphere. Leave it out.')
     for key, sample in parts.items():
         moments, rows = sample.moments, sample.source
-        if not isinstance(rows, Rows | TableMoments):
+        if not isinstance(rows, Rows) and not sample.is_table:
             raise needs_rows("A plot")
         panels[label(key)] = Groups(
             rows if isinstance(rows, Rows) else Rows(np.empty((0, moments.q)), np.empty(0, int), 0),
@@ -62,15 +73,15 @@ def samples(parts: Mapping[Any, Sample], level: float, ax: Any, options: dict[st
     return plot_groups(panels, first.coordinates, ":".join(first.names), level, ax, **options)
 
 
-def data(result: Any, ax: Any, **options: Any) -> Any:
+def data(result: SingleResult, ax: AxesLike | None, **options: object) -> Drawn:
     return samples({(): result._sample}, result.confidence_level, ax, options)
 
 
-def strata(result: Any, ax: Any, **options: Any) -> Any:
+def strata(result: MultiResult, ax: AxesLike | None, **options: object) -> Drawn:
     return samples(result._samples, result.confidence_level, ax, options)
 
 
-def null(result: Any, ax: Any) -> Any:
+def null(result: SingleResult, ax: AxesLike | None) -> Drawn:
     from dirframe.plots import inference
 
     values, symbol, observed = result.null_distribution, result._words.symbol, result.statistic
@@ -90,14 +101,14 @@ def null(result: Any, ax: Any) -> Any:
     )
 
 
-def qq(result: Any, ax: Any) -> Any:
+def qq(result: SingleResult, ax: AxesLike | None) -> Drawn:
     from dirframe.plots import inference
 
     sample, coordinates = result._sample, result._sample.coordinates
     sample.rows("A Q-Q plot")
     rows, means = sample.moments.rows, sample.moments.mean
     family, kappas = Watson if rows.axial else VonMisesFisher, group_table(sample, 0.95).kappa
-    panels: dict[str, dict[str, Any]] = {}
+    panels: dict[str, dict[str, FloatArray]] = {}
     for name, part, mean, kappa in zip(sample.labels, rows.slices, means, kappas, strict=True):
         if not np.isfinite(kappa):
             continue
@@ -120,20 +131,20 @@ def qq(result: Any, ax: Any) -> Any:
     )
 
 
-def pvalues(result: Any, ax: Any) -> Any:
+def pvalues(result: MultiResult, ax: AxesLike | None) -> Drawn:
     from dirframe.plots import inference
 
     names = [label(key) for key in result]
     return inference.pvalue_dots(names, result.table.pvalue, 1 - result.confidence_level, ax)
 
 
-def angles(result: Any, ax: Any) -> Any:
+def angles(result: MultiResult, ax: AxesLike | None) -> Drawn:
     from dirframe.plots import inference
 
-    names = [
-        f"{label(key[:-2])}: " * (len(key) > 2) + f"{label(key[-2])} to {label(key[-1])}"
-        for key in result
-    ]
+    names = []
+    for *stratum, first, second in result.table.index:
+        pair = f"{label(first)} to {label(second)}"
+        names.append(f"{label(tuple(stratum))}: {pair}" if stratum else pair)
     return inference.angle_intervals(
         names, result.table, result._first._sample.coordinates.unit, ax
     )

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
+from dirframe.plots.options import AxesLike, Drawn
+from dirframe.results import figures
 from dirframe.results.single import SingleResult
+from dirframe.results.stored import stored_as
 from dirframe.typing import FloatArray
 
 GRID = np.arange(-50.0, 151.0)  # percent unfolding
 
 
+@stored_as("fold")
 @dataclass(frozen=True, eq=False, repr=False)
 class FoldResult(SingleResult):
     """The unfolding at which the directions are tightest.
@@ -38,7 +40,7 @@ class FoldResult(SingleResult):
     True
     """
 
-    _curves: FloatArray = None  # the sample's, then some resamples'
+    _curves: FloatArray = field(kw_only=True)  # the sample's, then some resamples'
 
     @property
     def curve(self) -> pd.Series:
@@ -46,11 +48,11 @@ class FoldResult(SingleResult):
         index = pd.Index(GRID, name="unfolding")
         return pd.Series(self._curves[0].copy(), index=index, name="eigenvalue_1")
 
-    def _figures(self) -> dict[str, Callable[..., Any]]:
+    def _figures(self) -> figures.Kinds:
         return {"unfolding": _figure, **super()._figures()}
 
 
-def _figure(result: FoldResult, ax: Any) -> Any:
+def _figure(result: FoldResult, ax: AxesLike | None) -> Drawn:
     from dirframe.plots.inference import unfolding_curve
 
     interval = result.unfolding_low, result.unfolding, result.unfolding_high

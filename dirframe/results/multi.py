@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
-from typing import Any
+from typing import NoReturn
 
 import pandas as pd
 
 from dirframe.errors import listing, show
 from dirframe.estimates.group_table import group_table
+from dirframe.plots.options import AxesLike, Drawn
 from dirframe.results import figures, sections
 from dirframe.results.report import (
     MOST_ROWS,
@@ -25,12 +26,16 @@ from dirframe.results.report import (
 )
 from dirframe.results.reportable import Reportable
 from dirframe.results.single import SingleResult
+from dirframe.results.stored import stored_as
 from dirframe.sample.factors import label_index
 from dirframe.sample.sample import Sample
+from dirframe.typing import Label
 
+Column = Iterable[object]  # a value for each test
 _ANGLES = ("angle", "angle_low", "angle_high", "critical_angle")
 
 
+@stored_as("multi")
 @dataclass(frozen=True, eq=False, repr=False)
 class MultiResult(Reportable):
     """Several tests. ``table`` has a row for each, and ``result[key]`` is that one test.
@@ -52,27 +57,27 @@ class MultiResult(Reportable):
     9.312
     """
 
-    _results: Mapping[Any, SingleResult]
+    _results: Mapping[Label, SingleResult]
     _names: tuple[str, ...]
     _title: str
-    _samples: Mapping[Any, Sample]  # by stratum; the only key is () if there are none
+    _samples: Mapping[Label, Sample]  # by stratum; the only key is () if there are none
     _facts: tuple[tuple[str, str], ...] = ()
-    _columns: Mapping[str, Any] = field(default_factory=dict)
+    _columns: Mapping[str, Column] = field(default_factory=dict)
     _notes: tuple[str, ...] = ()
     n_dropped: int = 0
 
-    def __getitem__(self, key: Any) -> SingleResult:
+    def __getitem__(self, key: Label) -> SingleResult:
         if key not in self._results:
             raise KeyError(f"No test {show(key)}. The tests are {listing(self._results, 12)}.")
         return self._results[key]
 
-    def __getattr__(self, name: str) -> Any:
-        hint = f" There are several tests: use .table.{name} or result[key].{name}."
-        raise AttributeError(
-            f"This result has no {name!r}." + hint * (name in ("pvalue", "statistic"))
-        )
+    def __getattr__(self, name: str) -> NoReturn:
+        message = f"This result has no {name!r}."
+        if name in ("pvalue", "statistic"):
+            message += f" There are several tests: use .table.{name} or result[key].{name}."
+        raise AttributeError(message)
 
-    def __iter__(self) -> Iterator[Any]:
+    def __iter__(self) -> Iterator[Label]:
         return iter(self._results)
 
     def __len__(self) -> int:
@@ -93,12 +98,12 @@ class MultiResult(Reportable):
         index = label_index(list(self._results), self._names)
         table = pd.DataFrame([each._row() for each in self._results.values()], index=index)
         for name, values in self._columns.items():
-            table[name] = list(values)
+            table[name] = pd.Series(list(values), index=index)
         # A name that is both a column and a level of the index is ambiguous to pandas.
         return table.rename_axis([None if name in table else name for name in index.names])
 
     @cached_property
-    def _groups(self) -> dict[Any, pd.DataFrame]:
+    def _groups(self) -> dict[Label, pd.DataFrame]:
         level = self.confidence_level
         return {key: group_table(sample, level) for key, sample in self._samples.items()}
 
@@ -109,7 +114,7 @@ class MultiResult(Reportable):
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
-        holders: dict[str, list[Any]] = {}
+        holders: dict[str, list[Label]] = {}
         for key, each in self._results.items():
             for note in each.notes:
                 holders.setdefault(note, []).append(key)
@@ -118,7 +123,7 @@ class MultiResult(Reportable):
             for note, keys in holders.items()
             if note not in self._notes
         ]
-        more = [f"{len(own) - 12:,} more notes are in the single results."] * (len(own) > 12)
+        more = [f"{len(own) - 12:,} more notes are in the single results."] if len(own) > 12 else []
         return (*self._notes, *own[:12], *more)
 
     def _tests_section(self) -> Table:
@@ -182,11 +187,13 @@ class MultiResult(Reportable):
         caption = first.caption.partition(" The first ")[0]
         return sections.shortened(caption, header, rows[:MOST_ROWS], total, 2)
 
-    def _figures(self) -> dict[str, Callable[..., Any]]:
-        kinds: dict[str, Any] = {"data": figures.strata, "pvalues": figures.pvalues}
+    def _figures(self) -> figures.Kinds:
+        kinds: figures.Kinds = {"data": figures.strata, "pvalues": figures.pvalues}
         return {"angles": figures.angles, **kinds} if "angle_low" in self._columns else kinds
 
-    def plot(self, kind: str | None = None, *, ax: Any = None, **options: Any) -> Any:
+    def plot(
+        self, kind: str | None = None, *, ax: AxesLike | None = None, **options: object
+    ) -> Drawn:
         """Draw the results.
 
         Parameters
@@ -207,12 +214,12 @@ class MultiResult(Reportable):
         return figures.draw(self, self._figures(), kind, ax, options)
 
 
-def _stratum_names(parts: Mapping[Any, Any], names: tuple[str, ...]) -> tuple[str, ...]:
+def _stratum_names(parts: Mapping[Label, object], names: tuple[str, ...]) -> tuple[str, ...]:
     key = next(iter(parts))
     return names[: len(key) if isinstance(key, tuple) else 1]
 
 
-def stacked(tables: Mapping[Any, pd.DataFrame], names: tuple[str, ...]) -> pd.DataFrame:
+def stacked(tables: Mapping[Label, pd.DataFrame], names: tuple[str, ...]) -> pd.DataFrame:
     """The strata's tables as one; `names` begins with the names of the strata."""
     if () in tables:
         return tables[()].copy()

@@ -9,7 +9,6 @@ import textwrap
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 WIDTH = 88
 MOST_ROWS = 60
@@ -35,7 +34,7 @@ class Report:
     notes: Sequence[str]
 
 
-def figure(value: Any, digits: int = 4) -> str:
+def figure(value: float | None, digits: int = 4) -> str:
     """A number to a few significant digits; a dash for none."""
     if value is None or math.isnan(value):
         return "-"
@@ -58,7 +57,7 @@ def p_value(p: float) -> str:
     return "<1e-300" if p < 1e-300 else f"{p:.4f}" if p >= 0.9999e-4 else f"{p:.2e}"
 
 
-def label(value: Any) -> str:
+def label(value: object) -> str:
     """A group's label on one line."""
     text = ", ".join(map(label, value)) if isinstance(value, tuple) else str(value)
     return re.sub(r"[\x00-\x1f\x7f]", " ", text)

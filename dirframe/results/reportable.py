@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 from dirframe.errors import quiet
 from dirframe.results import report
+
+if TYPE_CHECKING:
+    from dirframe.results.summary import Summary
 
 
 class Reportable:
@@ -15,7 +18,7 @@ class Reportable:
         raise NotImplementedError
 
     @quiet
-    def summary(self) -> Any:
+    def summary(self) -> Summary:
         """The result in words and tables.
 
         Returns

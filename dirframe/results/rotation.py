@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import numbers
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from dirframe.errors import DirframeError, quiet, show
+from dirframe.plots.options import AxesLike, Drawn
+from dirframe.results import figures
 from dirframe.results.report import percent
 from dirframe.results.sections import angle_text
 from dirframe.results.single import SingleResult
+from dirframe.results.stored import stored_as
 
 
+@stored_as("rotation")
 @dataclass(frozen=True, eq=False, repr=False)
 class RotationResult(SingleResult):
     """The rotation from one group's mean to another's, with its confidence set.
@@ -90,11 +92,11 @@ class RotationResult(SingleResult):
         share = np.nan_to_num(max(room, 0) / (np.sin(at) * np.sin(estimate)), nan=1.0)
         return float(np.degrees(2 * np.arcsin(np.sqrt(min(share, 1)))))
 
-    def _figures(self) -> dict[str, Callable[..., Any]]:
+    def _figures(self) -> figures.Kinds:
         return {"rotation": _figure, **super()._figures()}
 
 
-def _figure(result: RotationResult, ax: Any) -> Any:
+def _figure(result: RotationResult, ax: AxesLike | None) -> Drawn:
     from dirframe.plots.rotation_set import plot_rotation
 
     coordinates, slices = result._sample.coordinates, {}

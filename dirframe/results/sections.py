@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,8 +12,8 @@ from dirframe.columns.coordinates import Coordinates
 from dirframe.errors import plural, show
 from dirframe.geometry.sphere import largest_angle
 from dirframe.results.report import MOST_ROWS, Table, figure, label, percent
-from dirframe.sample.moments import TableMoments
 from dirframe.sample.sample import Sample
+from dirframe.typing import FloatArray
 
 
 def _places(coordinates: Coordinates) -> int:
@@ -28,13 +27,13 @@ def angle_text(value: float, coordinates: Coordinates, unit: bool = True) -> str
     places = _places(coordinates)
     small = 1e-9 < abs(value) < 0.99 * 10.0**-places
     text = figure(value, 2) if small else f"{round(value, places) + 0.0:.{places}f}"
-    return text + coordinates.unit * unit
+    return text + coordinates.unit if unit else text
 
 
 def data_fact(sample: Sample, nobs: int, n_dropped: int) -> tuple[str, str]:
     """What was read and dropped."""
     size = plural(nobs, "observation")
-    if isinstance(sample.source, TableMoments):
+    if sample.is_table:
         size = f"A table of means of {size}"
     dropped = f"{n_dropped:,} dropped" if n_dropped else "none dropped"
     return "Data", f"{size} ({dropped}) from {sample.reading}, read as {sample.coordinates.words}."
@@ -52,14 +51,14 @@ def largest_angle_fact(sample: Sample) -> list[tuple[str, str]]:
 
 
 def shortened(
-    caption: str, header: Sequence[str], rows: list[Any], total: int, stubs: int = 1
+    caption: str, header: Sequence[str], rows: list[list[str]], total: int, stubs: int = 1
 ) -> Table:
     """A table that says so if it leaves rows out."""
     more = f" The first {MOST_ROWS} of {total:,} rows." if total > MOST_ROWS else ""
     return Table(caption + more, header, rows, stubs)
 
 
-def _mean_text(value: float, vector: Any, coordinates: Coordinates) -> str:
+def _mean_text(value: float, vector: FloatArray, coordinates: Coordinates) -> str:
     if math.isnan(value):
         return "none"
     if coordinates.kind == "vector":

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -11,12 +11,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from dirframe.distributions.tails import f_quantile
 from dirframe.errors import quiet
 from dirframe.estimates.group_table import group_table
+from dirframe.plots.options import AxesLike, Drawn
 from dirframe.resampling.engine import Resampled
 from dirframe.results import figures, sections
 from dirframe.results.report import Report, degrees_of_freedom, figure, p_value, percent
 from dirframe.results.reportable import Reportable
+from dirframe.results.stored import stored_as
 from dirframe.sample.sample import Sample
 from dirframe.typing import FloatArray
 
@@ -31,6 +34,7 @@ _TABLED = (
 )
 
 
+@stored_as("words")
 @dataclass(frozen=True)
 class Words:
     """How a summary speaks of a test."""
@@ -43,6 +47,7 @@ class Words:
     facts: tuple[tuple[str, str], ...] = ()
 
 
+@stored_as("partition")
 @dataclass(frozen=True)
 class Partition:
     """Dispersion between and within groups."""
@@ -53,6 +58,7 @@ class Partition:
     caption: str
 
 
+@stored_as("single")
 @dataclass(frozen=True, eq=False, repr=False)
 class SingleResult(Reportable):
     """The result of one test.
@@ -96,11 +102,10 @@ class SingleResult(Reportable):
     confidence_level: float
     _words: Words
     _sample: Sample
-    _details: Mapping[str, Any] = field(default_factory=dict)
+    _details: Mapping[str, object] = field(default_factory=dict)
     _resampled: Resampled | None = None
     _partition: Partition | None = None
-    # From the resampled pivot back to the statistic's scale; too slow to do unasked.
-    _rescale: Callable[[FloatArray], FloatArray] | None = None
+    _resampled_minus_log_p: bool = False  # turning those back into F is too slow to do unasked
 
     def __getattr__(self, name: str) -> Any:
         if name in self.__dict__.get("_details", ()):
@@ -135,7 +140,10 @@ class SingleResult(Reportable):
         """The resampled statistics (200,000 at most), or None if p comes from a formula."""
         if self._resampled is None:
             return None
-        return (self._rescale or np.copy)(self._resampled.values)
+        values = self._resampled.values
+        if not self._resampled_minus_log_p:
+            return values.copy()
+        return np.where(values < 690, f_quantile(np.exp(-values), *self.df), np.inf)
 
     @cached_property
     def _groups(self) -> pd.DataFrame:
@@ -158,7 +166,7 @@ class SingleResult(Reportable):
         columns = {"df": df, "sum_sq": squares, "mean_sq": squares / df}
         return pd.DataFrame(columns, index=pd.Index(["between", "within", "total"], name="source"))
 
-    def _row(self) -> dict[str, Any]:
+    def _row(self) -> dict[str, object]:
         df_num, df_denom = (*self.df, np.nan, np.nan)[:2]
         return {
             "statistic": self.statistic,
@@ -207,14 +215,17 @@ class SingleResult(Reportable):
         if self.null.endswith(f"mean {sample.coordinates.noun}.") and not words.facts:
             facts[3:3] = sections.largest_angle_fact(sample)
         tables = [sections.groups_section(sample, self._groups, self.confidence_level)]
-        if self._partition and self._partition.between + self._partition.within > 0:
-            tables.append(sections.anova_section(self.anova_table, self._partition.caption))
+        anova = self.anova_table
+        if self._partition and anova is not None and anova.sum_sq["total"] > 0:
+            tables.append(sections.anova_section(anova, self._partition.caption))
         return Report(words.title, facts, tables, self.notes)
 
-    def _figures(self) -> dict[str, Callable[..., Any]]:
+    def _figures(self) -> figures.Kinds:
         return {"data": figures.data, "null": figures.null, "qq": figures.qq}
 
-    def plot(self, kind: str | None = None, *, ax: Any = None, **options: Any) -> Any:
+    def plot(
+        self, kind: str | None = None, *, ax: AxesLike | None = None, **options: object
+    ) -> Drawn:
         """Draw the result.
 
         Parameters

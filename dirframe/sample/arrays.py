@@ -8,16 +8,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from dirframe.columns.array import DirectionArray
 from dirframe.columns.constructors import vector
-from dirframe.columns.dtype import DirectionDtype
 from dirframe.errors import DirframeError, listing, show, within
 from dirframe.geometry.linalg import norm
 from dirframe.sample.rows import Rows
 from dirframe.sample.sample import Sample
 from dirframe.typing import FloatArray
 
+Group = FloatArray | Sequence[Sequence[float]] | pd.DataFrame | pd.Series
+Arrays = Mapping[Any, Group] | Sequence[Group] | FloatArray
 
-def from_arrays(groups: Any, axial: bool | None, default_axial: bool, normalize: bool) -> Sample:
+
+def from_arrays(groups: Arrays, axial: bool | None, default_axial: bool, normalize: bool) -> Sample:
     """A sample from a list or dict of groups, each an (n, q) array or a direction column."""
     if not isinstance(groups, Mapping | Sequence | np.ndarray) or isinstance(groups, str):
         raise DirframeError(
@@ -30,15 +33,15 @@ def from_arrays(groups: Any, axial: bool | None, default_axial: bool, normalize:
     parts, kinds, dropped = [], [], 0
     for label, group in named.items():
         with within(f"group {show(label)}"):
-            if isinstance(getattr(group, "dtype", None), DirectionDtype):
-                column = pd.Series(group)
-            else:
-                column = vector(group, axial=default_axial if axial is None else axial)
-            x = column.array.vectors if normalize else _as_printed(group)
-            present = ~column.isna().to_numpy()
+            column = getattr(group, "array", group)
+            if not isinstance(column, DirectionArray):
+                column = vector(group, axial=default_axial if axial is None else axial).array
+            assert isinstance(column, DirectionArray)
+            x = column.vectors if normalize else _as_printed(group)
+            present = ~column.isna()
             if not present.any():
                 raise DirframeError("there are no values. Leave the group out.")
-        kind = column.dtype._coordinates
+        kind = column._coordinates
         kinds.append(kind if axial is None else kind.with_axial(axial))
         parts.append(x[present])
         dropped += int((~present).sum())
@@ -51,7 +54,7 @@ def from_arrays(groups: Any, axial: bool | None, default_axial: bool, normalize:
     return Sample(rows, list(named), kinds[0], n_dropped=dropped, unit_length=normalize)
 
 
-def _as_printed(group: Any) -> FloatArray:
+def _as_printed(group: Group) -> FloatArray:
     x = np.asarray(getattr(getattr(group, "array", None), "vectors", group), dtype=float)
     if np.any(np.abs(norm(x) - 1) > 0.02):
         raise DirframeError(

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import unicodedata
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import cast
 
 import numpy as np
 import pandas as pd
 
 from dirframe.errors import listing, show
-from dirframe.typing import FloatArray
+from dirframe.typing import BoolArray, FloatArray, IntArray, Label, Selection
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,33 +20,38 @@ class Factor:
     """`levels[codes[i]]` is row i's label; a missing one has code -1."""
 
     names: tuple[str, ...]
-    codes: FloatArray
-    levels: Sequence[Any]
-    contrast: Any = None
+    codes: IntArray
+    levels: Sequence[Label]
 
     @classmethod
     def constant(cls, size: int) -> Factor:
         """All rows in one group."""
-        return cls((), np.zeros(size, dtype=np.int8), ["all"])
+        return cls((), np.zeros(size, dtype=np.intp), ["all"])
 
     @property
     def name(self) -> str:
         return ":".join(self.names)
 
     @property
-    def missing(self) -> FloatArray:
+    def missing(self) -> BoolArray:
         return self.codes < 0
 
-    def take(self, rows: Any) -> Factor:
+    def take(self, rows: Selection) -> Factor:
         """Some rows, none of them missing, without the levels that they do not use."""
         codes, used = self.codes[rows], np.zeros(len(self.levels), dtype=bool)
         for part in (codes[:4096], codes):  # the first rows usually hold every level
             used[part] = True
             if used.all():
                 return replace(self, codes=codes.copy())
-        renumber = (np.cumsum(used) - 1).astype(codes.dtype)
+        renumber = np.cumsum(used) - 1
         levels = [self.levels[i] for i in np.flatnonzero(used).tolist()]
         return replace(self, codes=renumber[codes], levels=levels)
+
+    def examples(self) -> IntArray:
+        """A row of each level; every level must occur."""
+        rows = np.empty(len(self.levels), dtype=np.intp)
+        rows[self.codes[::-1]] = np.arange(len(self.codes))[::-1]
+        return rows
 
     def notes(self) -> list[str]:
         """Labels that are probably one group spelt in two ways."""
@@ -73,10 +78,10 @@ class Covariate:
     values: FloatArray
 
     @property
-    def missing(self) -> FloatArray:
-        return np.isnan(self.values).any(axis=1)
+    def missing(self) -> BoolArray:
+        return np.asarray(np.isnan(self.values).any(axis=1))
 
-    def take(self, rows: Any) -> Covariate:
+    def take(self, rows: Selection) -> Covariate:
         return replace(self, values=self.values[rows].copy())
 
     def notes(self) -> list[str]:
@@ -91,20 +96,22 @@ class Covariate:
 
 
 Variable = Factor | Covariate
+Term = tuple[str, ...]  # the names of the variables that it multiplies
 
 
-def recode(codes: FloatArray, levels: Sequence[Any], wanted: Sequence[Any]) -> FloatArray:
+def recode(codes: IntArray, levels: Sequence[Label], wanted: Sequence[Label]) -> IntArray:
     """Codes into other levels; -1 where the label is not among them."""
     place = {level: i for i, level in enumerate(wanted)}
     table = [*(place.get(level, -1) for level in levels), -1]
-    return np.array(table, dtype=np.min_scalar_type(-len(wanted) - 1))[codes]
+    return np.array(table, dtype=np.intp)[codes]
 
 
-def cross(factors: Sequence[Factor], size: int) -> Factor:
-    """One factor of the combinations that occur, labelled by tuples. No row may be missing."""
+def cross(variables: Iterable[Variable], size: int) -> Factor:
+    """One factor of the factors' combinations, labelled by tuples. No row may be missing."""
+    factors = [each for each in variables if isinstance(each, Factor)]
     if len(factors) < 2:
         return factors[0] if factors else Factor.constant(size)
-    codes, first = np.zeros(size, dtype=np.int64), np.zeros(0, dtype=int)
+    codes = first = np.zeros(size, dtype=np.intp)
     for factor in factors:
         keys = codes * len(factor.levels) + factor.codes
         _, first, codes = np.unique(keys, return_index=True, return_inverse=True)
@@ -112,8 +119,16 @@ def cross(factors: Sequence[Factor], size: int) -> Factor:
     return Factor(tuple(each.name for each in factors), codes, list(zip(*labels, strict=True)))
 
 
-def label_index(labels: Sequence[Any], names: Sequence[Any]) -> pd.Index:
+def members(codes: IntArray, k: int) -> list[IntArray]:
+    """The row numbers of each code."""
+    order = np.argsort(codes, kind="stable")
+    return np.split(order, np.cumsum(np.bincount(codes, minlength=k))[:-1])
+
+
+def label_index(labels: Sequence[Label], names: Sequence[Label]) -> pd.Index:
     """The index of a table with a row for each label."""
     if len(names) > 1:
-        return pd.MultiIndex.from_tuples(list(labels), names=list(names))
+        return pd.MultiIndex.from_tuples(
+            cast("list[tuple[Label, ...]]", list(labels)), names=list(names)
+        )
     return pd.Index(list(labels), name=names[0] if names else None, tupleize_cols=False)

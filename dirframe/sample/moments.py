@@ -7,15 +7,17 @@ what it uses, and is the same code for observed data, resamples, simulations and
 
 from __future__ import annotations
 
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from dirframe.geometry.linalg import apply, dot, norm, outer, top_eigenvector, trace
-from dirframe.geometry.sphere import TINY, tangent, unit
+from dirframe.geometry.sphere import TINY, angle_between, tangent, unit
 from dirframe.geometry.sums import is_clear_axis, is_clear_direction
-from dirframe.sample.rows import Rows, Source
-from dirframe.typing import FloatArray
+from dirframe.sample.partitions import Partitions
+from dirframe.sample.rows import Rows
+from dirframe.typing import BoolArray, FloatArray, Floats
 
 
 class Moments:
@@ -69,6 +71,16 @@ class Moments:
         """The rows themselves, by group, for statistics that need more than sums."""
         raise NotImplementedError
 
+    @property
+    def rows_as_given(self) -> Rows:
+        """The same in the frame's order, with their counts."""
+        raise NotImplementedError
+
+    @cached_property
+    def angle_sums(self) -> FloatArray:
+        """Sum of the squared angles from the mean; for axes, then also of the cosines."""
+        raise NotImplementedError
+
     def squared_sines(self, about: FloatArray) -> FloatArray:
         """Sum of 1 - (x.about)², for one direction `about` a group."""
         raise NotImplementedError
@@ -88,15 +100,15 @@ class Moments:
     @cached_property
     def eigenvalues(self) -> FloatArray:
         """Eigenvalues of the mean of xx', largest first."""
-        return np.linalg.eigvalsh(self.orientation)[..., ::-1].clip(0) / self.n[:, None]
+        return np.asarray(np.linalg.eigvalsh(self.orientation)[..., ::-1].clip(0) / self.n[:, None])
 
     @cached_property
-    def has_mean(self) -> FloatArray:
+    def has_mean(self) -> BoolArray:
         if self.axial:
             return is_clear_axis(self.eigenvalues)
         return is_clear_direction(self.length, self.n)
 
-    def pooled(self, weights: FloatArray = 1.0) -> FloatArray:
+    def pooled(self, weights: Floats = 1.0) -> FloatArray:
         """The common mean, shape (..., 1, q); the strongest group's where the groups cancel."""
         weights = weights * np.ones(self.k)
         if self.axial:
@@ -110,7 +122,7 @@ class Moments:
             total = np.where(lost[..., None], strongest, total)
         return unit(total)
 
-    def between(self, weights: FloatArray = 1.0) -> FloatArray:
+    def between(self, weights: Floats = 1.0) -> FloatArray:
         """Weighted dispersion of the group means: ΣκR - |ΣκS|, or Σκw - λ for axes."""
         centre = self.pooled(weights)
         if self.axial:
@@ -118,20 +130,29 @@ class Moments:
             loss = self.length * dot(away, away) - dot(away, apply(self.orientation, away))
         else:
             loss = self.length * dot(self.mean - centre, self.mean - centre) / 2
-        return (weights * loss).sum(axis=-1).clip(0)
+        return np.asarray((weights * loss).sum(axis=-1).clip(0))
 
 
 class RowMoments(Moments):
     """Summaries taken from the rows, one pass each. `unit_length=False` takes rows as they are."""
 
-    def __init__(self, source: Source, unit_length: bool = True) -> None:
+    def __init__(self, source: Rows | Partitions, unit_length: bool = True) -> None:
         self.source, self.unit_length = source, unit_length
         self.n, self.q, self.axial = source.n, source.q, source.axial
 
+    @property
+    def rows_as_given(self) -> Rows:
+        assert isinstance(self.source, Rows)
+        return self.source
+
     @cached_property
     def rows(self) -> Rows:
-        assert isinstance(self.source, Rows)
-        return self.source if self.source.x.ndim > 2 else self.source.in_order()
+        rows = self.rows_as_given
+        return rows if rows.x.ndim > 2 else rows.in_order()
+
+    @cached_property
+    def angle_sums(self) -> FloatArray:
+        return self.source.total(_axial_sums if self.axial else _squared_angle, self.mean)
 
     @cached_property
     def resultant(self) -> FloatArray:
@@ -169,21 +190,45 @@ class RowMoments(Moments):
         return self.source.total(_squared_sine, about)[..., 0]
 
 
-class TableMoments(Moments):
-    """What a published table of mean directions gives: sizes, means and n - R."""
+@dataclass(frozen=True, eq=False)
+class Sums:
+    """Per-group summaries without their rows, under the names that `Moments` gives them."""
 
-    def __init__(self, n: FloatArray, mean: FloatArray, deficit: FloatArray) -> None:
-        self.n, self.q, self.axial = n, mean.shape[-1], False
-        self.deficit = deficit
-        self.resultant = (n - deficit)[:, None] * mean
+    arrays: dict[str, FloatArray]
+    axial: bool = False
+    is_table: bool = False
+
+    @classmethod
+    def of_table(cls, n: FloatArray, mean: FloatArray, deficit: FloatArray) -> Sums:
+        """What a published table of mean directions gives: sizes, means and n - R."""
         # The scatter of a concentrated Fisher sample, for cones and intervals.
-        self.influence_trace = 2 * deficit * self.length / n
-        sphere = np.eye(self.q) - outer(mean, mean)
-        self.influence = sphere * (self.influence_trace / trace(sphere))[:, None, None]
+        spread = 2 * deficit * (n - deficit) / n
+        sphere = np.eye(mean.shape[-1]) - outer(mean, mean)
+        arrays = {
+            "n": n,
+            "deficit": deficit,
+            "resultant": (n - deficit)[:, None] * mean,
+            "influence_trace": spread,
+            "influence": sphere * (spread / trace(sphere))[:, None, None],
+        }
+        return cls(arrays, is_table=True)
 
-    def select(self, groups: FloatArray) -> TableMoments:
-        chosen = list(groups)
-        return TableMoments(self.n[chosen], self.mean[chosen], self.deficit[chosen])
+    @classmethod
+    def of(cls, moments: Moments) -> Sums:
+        """All that a description of the groups needs."""
+        names = "n deficit resultant orientation scatter influence influence_trace angle_sums"
+        return cls({name: getattr(moments, name) for name in names.split()}, moments.axial)
+
+    def select(self, groups: list[int]) -> Sums:
+        return replace(self, arrays={name: each[groups] for name, each in self.arrays.items()})
+
+
+class FixedMoments(Moments):
+    """Summaries that were worked out elsewhere."""
+
+    def __init__(self, sums: Sums) -> None:
+        vars(self).update(sums.arrays)
+        self.q, self.axial = self.resultant.shape[-1], sums.axial
 
 
 def _versine(x: FloatArray, mean: FloatArray) -> FloatArray:
@@ -202,3 +247,11 @@ def _axial_score(x: FloatArray, mean: FloatArray) -> FloatArray:
 
 def _axial_score_squared(x: FloatArray, mean: FloatArray) -> FloatArray:
     return dot(x, mean)[..., None] ** 2 * _squared_sine(x, mean)
+
+
+def _squared_angle(x: FloatArray, mean: FloatArray) -> FloatArray:
+    return angle_between(x, mean)[..., None] ** 2
+
+
+def _axial_sums(x: FloatArray, mean: FloatArray) -> FloatArray:
+    return np.stack([angle_between(x, mean, True) ** 2, np.abs(dot(x, mean))], axis=-1)

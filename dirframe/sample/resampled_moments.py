@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -11,7 +11,7 @@ from dirframe.geometry.linalg import apply, dot, norm, outer, transpose
 from dirframe.geometry.sphere import align, unit
 from dirframe.sample.moments import Moments
 from dirframe.sample.rows import Rows
-from dirframe.typing import FloatArray
+from dirframe.typing import FloatArray, Floats
 
 # Above this dimension q x q matrices cost more than further passes over the rows.
 _MANY_DIMENSIONS = 24
@@ -64,7 +64,7 @@ class ResampledMoments(Moments):
         self._offsets, self._squares = first[..., :-1], first[..., -1]
 
     def _each(
-        self, function: Callable[..., FloatArray], *arguments: Sequence[FloatArray]
+        self, function: Callable[..., FloatArray], *arguments: Iterable[FloatArray]
     ) -> FloatArray:
         parts = [function(*each) for each in zip(self.pools, *arguments, strict=True)]
         result = np.empty((len(parts[0]), self.k, *parts[0].shape[1:]), order="F")
@@ -105,7 +105,7 @@ class ResampledMoments(Moments):
     def mean(self) -> FloatArray:
         return _iterate(self._pull, unit(self.resultant)) if self._iterates else super().mean
 
-    def pooled(self, weights: FloatArray = 1.0) -> FloatArray:
+    def pooled(self, weights: Floats = 1.0) -> FloatArray:
         if not self._iterates:
             return super().pooled(weights)
         share = (weights * np.ones(self.k))[..., None]

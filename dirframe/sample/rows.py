@@ -5,31 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Protocol
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from dirframe import limits
 from dirframe.geometry.sums import gram_by_code, sum_by_code
-from dirframe.typing import FloatArray
+from dirframe.typing import FloatArray, Floats, IntArray, Selection
 
 _CHUNK = 2**17  # array entries; keeps the temporaries in cache
 
 RowFunction = Callable[..., FloatArray]
-
-
-class Source(Protocol):
-    """Anything that can sum a function of its rows by group."""
-
-    @property
-    def n(self) -> FloatArray: ...
-    @property
-    def q(self) -> int: ...
-    @property
-    def axial(self) -> bool: ...
-    def mapped(self, function: RowFunction) -> Source: ...
-    def total(self, function: RowFunction, *per_group: FloatArray) -> FloatArray: ...
-    def gram(self, function: RowFunction, *per_group: FloatArray) -> FloatArray: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,16 +26,16 @@ class Rows:
     """
 
     x: FloatArray
-    codes: FloatArray
+    codes: IntArray
     k: int
     axial: bool = False
     counts: FloatArray | None = None
 
     @classmethod
-    def of_sizes(cls, x: FloatArray, sizes: FloatArray, axial: bool = False) -> Rows:
+    def of_sizes(cls, x: FloatArray, sizes: ArrayLike, axial: bool = False) -> Rows:
         """Rows that come group after group."""
-        codes = np.repeat(np.arange(len(sizes)), np.asarray(sizes, dtype=np.intp))
-        return cls(x, codes, len(sizes), axial)
+        repeats = np.asarray(sizes, dtype=np.intp)
+        return cls(x, np.repeat(np.arange(len(repeats)), repeats), len(repeats), axial)
 
     @property
     def q(self) -> int:
@@ -69,7 +55,7 @@ class Rows:
         ends = np.cumsum(self.n).astype(int).tolist()
         return [slice(start, end) for start, end in zip([0, *ends], ends, strict=False)]
 
-    def take(self, index: FloatArray) -> Rows:
+    def take(self, index: Selection) -> Rows:
         """Some of the rows."""
         counts = None if self.counts is None else self.counts[index]
         return replace(self, x=self.x[index], codes=self.codes[index], counts=counts)
@@ -78,7 +64,7 @@ class Rows:
         """The directions that a function makes of the rows."""
         return replace(self, x=function(self.x), axial=False)
 
-    def order(self, *keys: FloatArray) -> FloatArray:
+    def order(self, *keys: FloatArray | IntArray) -> IntArray:
         """Row numbers, one an observation, by group and not depending on the input's order."""
         order = np.lexsort([*keys, *self.x[:, :3].round(12).T, self.codes])
         if self.counts is None:
@@ -86,19 +72,19 @@ class Rows:
         check_repeats(self.counts)
         return np.repeat(order, self.counts[order].astype(np.intp))
 
-    def in_order(self, order: FloatArray | None = None) -> Rows:
+    def in_order(self, order: IntArray | None = None) -> Rows:
         """The rows in that order."""
         order = self.order() if order is None else order
-        return Rows(self.x[order], self.codes[order].astype(np.intp), self.k, self.axial)
+        return Rows(self.x[order], self.codes[order], self.k, self.axial)
 
     def total(self, function: RowFunction, *per_group: FloatArray) -> FloatArray:
         """Sum by group `function(x, *per_group)`, which gives (..., N, f). Shape (..., k, f)."""
-        result = 0.0
+        result: Floats = 0.0
         for codes, values, counts in self._evaluate(function, per_group):
             result += sum_by_code(
                 values if counts is None else values * counts[:, None], codes, self.k
             )
-        return result
+        return np.asarray(result)
 
     def gram(self, function: RowFunction, *per_group: FloatArray) -> FloatArray:
         """Sum by group the outer products of a vector function. Shape (..., k, q, q)."""
@@ -124,9 +110,9 @@ class Rows:
 
     def _evaluate(
         self, function: RowFunction, per_group: tuple[FloatArray, ...]
-    ) -> Iterator[tuple[FloatArray, FloatArray, FloatArray]]:
+    ) -> Iterator[tuple[IntArray, FloatArray, FloatArray | None]]:
         for part in self._parts():
-            codes = self.codes[part].astype(np.intp, copy=False)
+            codes = self.codes[part]
             values = function(self.x[..., part, :], *(a.take(codes, axis=-2) for a in per_group))
             yield codes, values, None if self.counts is None else self.counts[part]
 

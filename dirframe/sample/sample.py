@@ -1,11 +1,10 @@
-"""What a method is given: grouped unit vectors, with the words that describe them."""
+"""What every method is given: one stratum's vectors, groups, predictors and sampling units."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,38 +12,79 @@ import pandas as pd
 from dirframe.columns.coordinates import Coordinates
 from dirframe.errors import DirframeError, listing
 from dirframe.geometry.circle import double
-from dirframe.sample.factors import Factor, label_index
-from dirframe.sample.moments import Moments, RowMoments, TableMoments
-from dirframe.sample.rows import Rows, Source
-from dirframe.typing import FloatArray
+from dirframe.sample.factors import Covariate, Factor, Term, Variable, cross, label_index, members
+from dirframe.sample.moments import FixedMoments, Moments, RowMoments, Sums
+from dirframe.sample.partitions import Partitions, needs_rows
+from dirframe.sample.rows import Rows, check_repeats
+from dirframe.sample.study import Study, kind_of_study, varies_within
+from dirframe.typing import BoolArray, FloatArray, IntArray, Label
 
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """`source` is rows in memory, partitions of rows, or the sums from a table of means."""
+    """Complete rows, grouped by the combinations of the factors, which `labels` name.
 
-    source: Source | TableMoments
-    labels: Sequence[Any]
+    `source` is rows in memory, partitions of rows, or sums alone. Only rows in memory have the
+    fields that hold a value a row: `units`, `variables`, `row_index` and `extras`.
+    """
+
+    source: Rows | Partitions | Sums
+    labels: Sequence[Label]
     coordinates: Coordinates
     names: tuple[str, ...] = ("group",)
     reading: str = "the arrays given"
     n_dropped: int = 0
     notes: tuple[str, ...] = ()
-    blocks: Factor | None = None
+    units: Factor | None = None
     unit_length: bool = True
+    variables: Mapping[str, Variable] = field(default_factory=dict)
+    terms: tuple[Term, ...] = ()
+    intercept: bool = True
+    row_index: pd.Index | None = None
+    extras: Mapping[str, pd.Series] = field(default_factory=dict)  # further columns, by role
+    constants: Mapping[str, object] = field(default_factory=dict)  # columns of a single value
+
+    # The kind of study
+
+    @cached_property
+    def varying(self) -> frozenset[str]:
+        """The predictors that differ among the rows of some unit."""
+        if self.units is None:
+            return frozenset()
+        predictors = self.variables or {self.cells.name: self.cells}
+        return frozenset(n for n, each in predictors.items() if varies_within(each, self.units))
+
+    @cached_property
+    def study(self) -> Study:
+        return kind_of_study(self.units, self.varying, self.terms)
+
+    @property
+    def is_one_way(self) -> bool:
+        return len(self.terms) <= 1 and self.has_only_factors
+
+    @property
+    def has_only_factors(self) -> bool:
+        return all(isinstance(each, Factor) for each in self.variables.values())
+
+    @property
+    def is_table(self) -> bool:
+        """Whether it comes from a published table of means."""
+        return isinstance(self.source, Sums) and self.source.is_table
+
+    # The groups
 
     @cached_property
     def moments(self) -> Moments:
-        if isinstance(self.source, TableMoments):
-            return self.source
+        if isinstance(self.source, Sums):
+            return FixedMoments(self.source)
         return RowMoments(self.source, self.unit_length)
 
     @cached_property
     def directed(self) -> Moments:
         """The moments for a method that needs directions: axes on the circle are doubled."""
-        if not self.coordinates.axial:
+        if not self.coordinates.axial or isinstance(self.source, Sums):
             return self.moments
-        return RowMoments(self.source.mapped(double))  # type: ignore[union-attr]
+        return RowMoments(self.source.mapped(double))
 
     @property
     def k(self) -> int:
@@ -56,64 +96,104 @@ class Sample:
 
     @property
     def index(self) -> pd.Index:
+        """The index of a table with a row for each group."""
         return label_index(self.labels, self.names)
 
-    def rows(self, purpose: str) -> Rows:
-        """The rows themselves, or an error that says why `purpose` cannot have them."""
-        if isinstance(self.source, Rows):
-            return self.source
-        if isinstance(self.source, TableMoments):
-            raise DirframeError(
-                f"{purpose} needs the measurements, and this is a table of means. Use "
-                'method="watson_v" with pvalue="f" or "monte_carlo".'
-            )
-        raise needs_rows(purpose)
-
-    def named(self, which: FloatArray) -> str:
+    def named(self, which: BoolArray) -> str:
         """Some groups, as the subject of a sentence that goes on with a singular verb."""
         labels = [self.labels[i] for i in np.flatnonzero(which).tolist()]
         if not self.names:
             return "The sample"
         return f"{'Group' if len(labels) == 1 else 'Each of the groups'} {listing(labels)}"
 
-    def select(self, groups: Sequence[int] | FloatArray) -> Sample:
-        """Some of the groups."""
-        source: Any = self.source
-        blocks = None
-        if isinstance(source, Rows):
-            chosen = [self._members[group] for group in groups]
-            index = np.concatenate(chosen)
-            codes = np.repeat(np.arange(len(groups)), [len(each) for each in chosen])
-            source = replace(source.take(index), codes=codes, k=len(groups))
-            blocks = self.blocks and self.blocks.take(index)
-        else:
-            source = source.select(groups)
+    def select(self, groups: Sequence[int] | IntArray) -> Sample:
+        """Some of the groups, as a one-way sample."""
         labels = [self.labels[group] for group in groups]
-        return replace(self, source=source, labels=labels, blocks=blocks, notes=(), n_dropped=0)
+        bare = replace(
+            self, notes=(), n_dropped=0, row_index=None, extras={}, variables={}, terms=()
+        )
+        if not isinstance(self.source, Rows):
+            return replace(bare, source=self.source.select(list(groups)), labels=labels)
+        chosen = [self._members[group] for group in groups]
+        codes = np.repeat(np.arange(len(groups)), [len(each) for each in chosen])
+        return bare._some(np.concatenate(chosen), Factor(self.names, codes, labels))
 
     @cached_property
-    def _members(self) -> list[FloatArray]:
-        return members(self.rows("A test of each group or pair").codes, self.k)
+    def _members(self) -> list[IntArray]:
+        return members(self.cells.codes, self.k)
 
-    def in_blocks(self, moments: Moments) -> tuple[Rows, FloatArray | None]:
-        """The rows behind `moments`, one by one in their fixed order, and each one's block."""
+    # The rows
+
+    def rows(self, purpose: str = "This") -> Rows:
+        """The rows themselves, or an error that says why `purpose` cannot have them."""
+        if isinstance(self.source, Rows):
+            return self.source
+        if self.is_table:
+            raise DirframeError(
+                f"{purpose} needs the measurements, and this is a table of means. Use "
+                'method="watson_v" with pvalue="f" or "monte_carlo".'
+            )
+        raise needs_rows(purpose)
+
+    @property
+    def x(self) -> FloatArray:
+        return self.rows().x
+
+    @property
+    def cells(self) -> Factor:
+        """Each row's group."""
+        return Factor(self.names, self.rows().codes, self.labels)
+
+    def take(self, rows: IntArray) -> Sample:
+        """Some of the rows, without the levels that they do not use."""
+        return self._some(rows, self.cells.take(rows))
+
+    def _some(self, rows: IntArray, cells: Factor) -> Sample:
+        return replace(
+            self,
+            source=replace(self.rows().take(rows), codes=cells.codes, k=len(cells.levels)),
+            labels=cells.levels,
+            units=self.units and self.units.take(rows),
+            variables={name: each.take(rows) for name, each in self.variables.items()},
+            row_index=None if self.row_index is None else self.row_index[rows],
+            extras={role: each.iloc[rows] for role, each in self.extras.items()},
+        )
+
+    def with_vectors(self, x: FloatArray) -> Sample:
+        """The same rows, pointing elsewhere."""
+        return replace(self, source=replace(self.rows(), x=x))
+
+    def with_predictors(self, variables: Mapping[str, Variable], terms: Sequence[Term]) -> Sample:
+        """The same rows under another model."""
+        rows = self.rows()
+        cells = cross(variables.values(), len(rows.x))
+        return replace(
+            self,
+            source=replace(rows, codes=cells.codes, k=len(cells.levels)),
+            labels=cells.levels,
+            names=cells.names,
+            variables=variables,
+            terms=tuple(terms),
+        )
+
+    def in_order(self) -> Sample:
+        """One row an observation, unit by unit, in an order that the input's does not affect."""
+        rows = self.rows()
+        keys: list[FloatArray | IntArray] = [*rows.x[:, :3].round(12).T]
+        for each in sorted(self.variables.values(), key=lambda variable: variable.name):
+            keys += [*each.values.T] if isinstance(each, Covariate) else [each.codes]
+        order = np.lexsort(keys + ([] if self.units is None else [self.units.codes]))
+        if rows.counts is not None:
+            check_repeats(rows.counts)
+            order = np.repeat(order, rows.counts[order].astype(np.intp))
+        ordered = self.take(order)
+        return replace(ordered, source=replace(ordered.rows(), counts=None))
+
+    def to_permute(self, moments: Moments) -> tuple[Rows, IntArray | None]:
+        """The rows behind `moments`, one by one in their fixed order, and each one's unit."""
         self.rows("A permutation test")
-        rows = moments.source  # type: ignore[attr-defined]
-        if self.blocks is None:
+        rows = moments.rows_as_given
+        if self.units is None:
             return rows.in_order(), None
-        order = rows.order(self.blocks.codes)
-        return rows.in_order(order), self.blocks.codes[order].astype(np.intp)
-
-
-def needs_rows(purpose: str) -> DirframeError:
-    """The error for asking more of a Dask frame than its sums."""
-    return DirframeError(
-        f"{purpose} needs the rows themselves, and a Dask frame gives only sums. Call .compute() "
-        'on it first, or use describe, or a one-way anova with pvalue="f" or "chi2".'
-    )
-
-
-def members(codes: FloatArray, k: int) -> list[FloatArray]:
-    """The row numbers of each group."""
-    order = np.argsort(codes, kind="stable")
-    return np.split(order, np.cumsum(np.bincount(codes, minlength=k))[:-1])
+        order = rows.order(self.units.codes)
+        return rows.in_order(order), self.units.codes[order]

@@ -13,13 +13,13 @@ from dirframe.resampling.draws import Draws, Flip, Redraw, Relabel, multipliciti
 from dirframe.sample.moments import Moments, RowMoments
 from dirframe.sample.resampled_moments import Pool, ResampledMoments
 from dirframe.sample.rows import Rows
-from dirframe.typing import FloatArray
+from dirframe.typing import Codes, FloatArray, IntArray
 
 
 class Scheme:
     """Resamples of `rows`, which come group by group."""
 
-    draws: Draws
+    draws: Draws[Codes]
 
     def __init__(self, rows: Rows, unit_length: bool = True) -> None:
         self.rows, self.unit_length = rows, unit_length
@@ -30,13 +30,13 @@ class Scheme:
     def _pools(self) -> Sequence[Pool]:
         raise NotImplementedError
 
-    def _weights(self, drawn: FloatArray) -> Sequence[FloatArray]:
+    def _weights(self, drawn: Codes) -> Sequence[FloatArray]:
         raise NotImplementedError
 
-    def _vectors(self, drawn: FloatArray) -> FloatArray:
+    def _vectors(self, drawn: Codes) -> FloatArray:
         raise NotImplementedError
 
-    def moments(self, drawn: FloatArray) -> Moments:
+    def moments(self, drawn: Codes) -> Moments:
         def gather() -> Rows:
             return replace(self.rows, x=self._vectors(drawn))
 
@@ -53,7 +53,7 @@ class Permutation(Scheme):
         rows: Rows,
         centre: FloatArray,
         unit_length: bool = True,
-        blocks: FloatArray | None = None,
+        blocks: IntArray | None = None,
     ) -> None:
         super().__init__(rows, unit_length)
         self.centre, self.draws = centre, Relabel(rows.codes, blocks)
@@ -62,10 +62,10 @@ class Permutation(Scheme):
     def _pools(self) -> Sequence[Pool]:
         return [Pool(self.rows.x, self.centre.ravel(), self.rows.axial)] * self.rows.k
 
-    def _weights(self, drawn: FloatArray) -> Sequence[FloatArray]:
+    def _weights(self, drawn: Codes) -> Sequence[FloatArray]:
         return [(drawn == group).astype(float) for group in range(self.rows.k)]
 
-    def _vectors(self, drawn: FloatArray) -> FloatArray:
+    def _vectors(self, drawn: Codes) -> FloatArray:
         return self.rows.x.take(np.argsort(drawn, axis=1, kind="stable"), axis=0)
 
 
@@ -82,11 +82,11 @@ class Bootstrap(Scheme):
         pairs = zip(rows.slices, self.centres, strict=True)
         return [Pool(rows.x[part], centre, rows.axial) for part, centre in pairs]
 
-    def _weights(self, drawn: FloatArray) -> Sequence[FloatArray]:
+    def _weights(self, drawn: Codes) -> Sequence[FloatArray]:
         weights = multiplicities(drawn)
         return [weights[:, part] for part in self.rows.slices]
 
-    def _vectors(self, drawn: FloatArray) -> FloatArray:
+    def _vectors(self, drawn: Codes) -> FloatArray:
         return self.rows.x.take(drawn, axis=0)
 
 
@@ -107,12 +107,12 @@ class Reflection(Scheme):
             for part, centre in zip(rows.slices, self.centres, strict=True)
         ]
 
-    def _weights(self, drawn: FloatArray) -> Sequence[FloatArray]:
+    def _weights(self, drawn: Codes) -> Sequence[FloatArray]:
         parts = (drawn[:, part] for part in self.rows.slices)
         return [np.hstack([1 - part, part]).astype(float) for part in parts]
 
-    def _vectors(self, drawn: FloatArray) -> FloatArray:
-        return np.where(drawn[..., None], self._both[1], self._both[0])
+    def _vectors(self, drawn: Codes) -> FloatArray:
+        return np.asarray(np.where(drawn[..., None], self._both[1], self._both[0]))
 
 
 def moved(moments: Moments, centres: FloatArray) -> Rows:

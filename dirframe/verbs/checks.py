@@ -2,34 +2,64 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Unpack, overload
 
+from dirframe.columns.series import Directions
+from dirframe.formula.entry import read_strata
+from dirframe.formula.request import Request
 from dirframe.formula.table_of_means import table_columns
+from dirframe.methods.homogeneity.energy import Distance
+from dirframe.methods.means.welch import Covariance
+from dirframe.methods.registry import (
+    ConcentrationMethod,
+    HomogeneityMethod,
+    UniformityMethod,
+)
+from dirframe.methods.run import each_group, one_test
 from dirframe.resampling.engine import DEFAULT_RESAMPLES, Settings
-from dirframe.verbs.common import in_memory, read, run
+from dirframe.results.combine import Adjustment, Result
+from dirframe.results.multi import MultiResult
+from dirframe.results.single import SingleResult
+from dirframe.typing import By, FormulaLike, Frame, Label, Missing, PValue, Seed
+from dirframe.verbs.common import combined
+from dirframe.verbs.keywords import TableOfMeans, Testing, documented
 
 
+class _Homogeneity(Testing, total=False):
+    method: HomogeneityMethod
+    distance: Distance
+
+
+@overload
 def homogeneity(
-    formula: Any,
-    data: Any,
+    formula: FormulaLike, data: Frame, *, by: None = None, **keywords: Unpack[_Homogeneity]
+) -> SingleResult: ...
+@overload
+def homogeneity(
+    formula: FormulaLike, data: Frame, *, by: By, **keywords: Unpack[_Homogeneity]
+) -> MultiResult: ...
+@documented
+def homogeneity(
+    formula: FormulaLike,
+    data: Frame,
     *,
-    method: str = "energy",
-    pvalue: str = "auto",
+    method: HomogeneityMethod = "energy",
+    pvalue: PValue = "auto",
     n_resamples: int = DEFAULT_RESAMPLES,
-    rng: Any = 0,
+    rng: Seed = 0,
     confidence_level: float = 0.95,
-    by: Any = None,
-    adjust: str | None = None,
-    counts: Any = None,
-    missing: str = "drop",
-    **options: Any,
-) -> Any:
+    by: By | None = None,
+    adjust: Adjustment | None = None,
+    counts: Label = None,
+    missing: Missing = "drop",
+    **options: object,
+) -> Result:
     """Test whether groups share a whole distribution: location, spread and shape.
+
+    With a block, labels are permuted within blocks.
 
     Parameters
     ----------
-    formula, data, pvalue, n_resamples, rng, confidence_level, by, adjust, counts, missing
-        As in `anova`, with one factor. With a block, labels are permuted within blocks.
     method : {"energy", "art", "watson_u2", "wheeler_watson"}
         "art" is for two groups, "wheeler_watson" for the circle, and "watson_u2" for both at once.
     **options
@@ -47,31 +77,43 @@ def homogeneity(
     True
     """
     settings = Settings(pvalue, n_resamples, rng, confidence_level)
-    strata = in_memory("homogeneity", formula, data, by=by, counts=counts, missing=missing)
-    return run("homogeneity", strata, method, settings, adjust, options)
+    request = Request("homogeneity", by, counts, missing, needs_rows=True)
+    strata = read_strata(formula, data, request)
+    return combined(strata, lambda s: one_test("homogeneity", method, s, settings, options), adjust)
 
 
+class _Concentration(Testing, TableOfMeans, total=False):
+    method: ConcentrationMethod
+
+
+@overload
 def concentration(
-    formula: Any,
-    data: Any,
+    formula: FormulaLike, data: Frame, *, by: None = None, **keywords: Unpack[_Concentration]
+) -> Result: ...
+@overload
+def concentration(
+    formula: FormulaLike, data: Frame, *, by: By, **keywords: Unpack[_Concentration]
+) -> MultiResult: ...
+@documented
+def concentration(
+    formula: FormulaLike,
+    data: Frame,
     *,
-    method: str = "levene",
-    pvalue: str = "auto",
+    method: ConcentrationMethod = "levene",
+    pvalue: PValue = "auto",
     n_resamples: int = DEFAULT_RESAMPLES,
-    rng: Any = 0,
+    rng: Seed = 0,
     confidence_level: float = 0.95,
-    by: Any = None,
-    adjust: str | None = None,
-    counts: Any = None,
-    missing: str = "drop",
-    **options: Any,
-) -> Any:
+    by: By | None = None,
+    adjust: Adjustment | None = None,
+    counts: Label = None,
+    missing: Missing = "drop",
+    **options: object,
+) -> Result:
     """Test whether groups have the same spread.
 
     Parameters
     ----------
-    formula, data, pvalue, n_resamples, rng, confidence_level, by, adjust, counts, missing
-        As in `anova`, with one factor.
     method : {"levene", "bartlett"}
         "levene" is robust. "bartlett" is the classical test for Fisher or Watson groups.
     **options
@@ -88,32 +130,49 @@ def concentration(
     True
     """
     settings = Settings(pvalue, n_resamples, rng, confidence_level)
-    extras = table_columns(options, counts)
-    strata = read(formula, data, by=by, counts=counts, missing=missing, extras=extras)
-    return run("concentration", strata, method, settings, adjust, options)
+    request = Request("concentration", by, counts, missing, table=table_columns(options, counts))
+    strata = read_strata(formula, data, request)
+    return combined(
+        strata, lambda s: one_test("concentration", method, s, settings, options), adjust
+    )
 
 
+class _Uniformity(Testing, total=False):
+    method: UniformityMethod | None
+    toward: Directions
+    resolution: float
+
+
+@overload
 def uniformity(
-    formula: Any,
-    data: Any,
+    formula: FormulaLike, data: Frame, *, by: None = None, **keywords: Unpack[_Uniformity]
+) -> Result: ...
+@overload
+def uniformity(
+    formula: FormulaLike, data: Frame, *, by: By, **keywords: Unpack[_Uniformity]
+) -> MultiResult: ...
+@documented
+def uniformity(
+    formula: FormulaLike,
+    data: Frame,
     *,
-    method: str | None = None,
-    pvalue: str = "auto",
+    method: UniformityMethod | None = None,
+    pvalue: PValue = "auto",
     n_resamples: int = DEFAULT_RESAMPLES,
-    rng: Any = 0,
+    rng: Seed = 0,
     confidence_level: float = 0.95,
-    by: Any = None,
-    adjust: str | None = None,
-    counts: Any = None,
-    missing: str = "drop",
-    **options: Any,
-) -> Any:
+    by: By | None = None,
+    adjust: Adjustment | None = None,
+    counts: Label = None,
+    missing: Missing = "drop",
+    **options: object,
+) -> Result:
     """Test whether each group has any preferred direction or axis.
+
+    With no groups in the formula, all rows are one group.
 
     Parameters
     ----------
-    formula, data, pvalue, n_resamples, rng, confidence_level, by, adjust, counts, missing
-        As in `anova`. With no groups in the formula, all rows are one group.
     method : {"rayleigh", "bingham", "kuiper", "watson", "rao_spacing", "gine"}
         The default is "rayleigh" for directions and "bingham" for axes. "kuiper", "watson" and
         "rao_spacing" are for the circle. "gine" sees any departure, in any dimension.
@@ -133,31 +192,40 @@ def uniformity(
     40.0
     """
     settings = Settings(pvalue, n_resamples, rng, confidence_level)
-    strata = read(formula, data, by=by, counts=counts, missing=missing)
-    return run("uniformity", strata, method, settings, adjust, options)
+    request = Request("uniformity", by, counts, missing)
+    strata = read_strata(formula, data, request)
+    return combined(
+        strata, lambda s: each_group("uniformity", method, s, settings, options), adjust
+    )
 
 
+@overload
 def symmetry(
-    formula: Any,
-    data: Any,
+    formula: FormulaLike, data: Frame, *, by: None = None, **keywords: Unpack[Testing]
+) -> Result: ...
+@overload
+def symmetry(
+    formula: FormulaLike, data: Frame, *, by: By, **keywords: Unpack[Testing]
+) -> MultiResult: ...
+@documented
+def symmetry(
+    formula: FormulaLike,
+    data: Frame,
     *,
-    pvalue: str = "auto",
+    pvalue: PValue = "auto",
     n_resamples: int = DEFAULT_RESAMPLES,
-    rng: Any = 0,
+    rng: Seed = 0,
     confidence_level: float = 0.95,
-    by: Any = None,
-    adjust: str | None = None,
-    counts: Any = None,
-    missing: str = "drop",
-) -> Any:
+    by: By | None = None,
+    adjust: Adjustment | None = None,
+    counts: Label = None,
+    missing: Missing = "drop",
+) -> Result:
     """Test whether each group is symmetric about its mean.
 
     The symmetry is by reflection on the circle, and by rotation on spheres.
 
-    Parameters
-    ----------
-    formula, data, pvalue, n_resamples, rng, confidence_level, by, adjust, counts, missing
-        As in `anova`. With no groups in the formula, all rows are one group.
+    With no groups in the formula, all rows are one group.
 
     Returns
     -------
@@ -170,31 +238,46 @@ def symmetry(
     ['normal', 'reversed']
     """
     settings = Settings(pvalue, n_resamples, rng, confidence_level)
-    strata = in_memory("symmetry", formula, data, by=by, counts=counts, missing=missing)
-    return run("symmetry", strata, None, settings, adjust, {})
+    request = Request("symmetry", by, counts, missing, needs_rows=True)
+    strata = read_strata(formula, data, request)
+    return combined(strata, lambda s: each_group("symmetry", None, s, settings, {}), adjust)
 
 
+class _MeanTest(Testing, total=False):
+    mean: Directions
+    covariance: Covariance
+
+
+@overload
 def mean_test(
-    formula: Any,
-    data: Any,
+    formula: FormulaLike, data: Frame, *, by: None = None, **keywords: Unpack[_MeanTest]
+) -> Result: ...
+@overload
+def mean_test(
+    formula: FormulaLike, data: Frame, *, by: By, **keywords: Unpack[_MeanTest]
+) -> MultiResult: ...
+@documented
+def mean_test(
+    formula: FormulaLike,
+    data: Frame,
     *,
-    mean: Any = None,
-    covariance: str = "auto",
-    pvalue: str = "auto",
+    mean: Directions | None = None,
+    covariance: Covariance = "auto",
+    pvalue: PValue = "auto",
     n_resamples: int = DEFAULT_RESAMPLES,
-    rng: Any = 0,
+    rng: Seed = 0,
     confidence_level: float = 0.95,
-    by: Any = None,
-    adjust: str | None = None,
-    counts: Any = None,
-    missing: str = "drop",
-) -> Any:
+    by: By | None = None,
+    adjust: Adjustment | None = None,
+    counts: Label = None,
+    missing: Missing = "drop",
+) -> Result:
     """Test whether each group has a given mean direction or axis.
+
+    With no groups in the formula, all rows are one group.
 
     Parameters
     ----------
-    formula, data, pvalue, n_resamples, rng, confidence_level, by, adjust, counts, missing
-        As in `anova`. With no groups in the formula, all rows are one group.
     mean : direction
         In the data's coordinates, such as ``90``, ``"06:00"`` or ``(dec, inc)``.
     covariance : {"auto", "full", "isotropic"}
@@ -211,7 +294,7 @@ def mean_test(
     True
     """
     settings = Settings(pvalue, n_resamples, rng, confidence_level)
-    strata = read(formula, data, by=by, counts=counts, missing=missing)
-    return run(
-        "mean_test", strata, None, settings, adjust, {"mean": mean, "covariance": covariance}
-    )
+    request = Request("mean_test", by, counts, missing)
+    strata = read_strata(formula, data, request)
+    options = {"mean": mean, "covariance": covariance}
+    return combined(strata, lambda s: each_group("mean_test", None, s, settings, options), adjust)

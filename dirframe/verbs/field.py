@@ -2,36 +2,50 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Unpack, overload
 
+from dirframe.files import magic
+from dirframe.formula.entry import read_strata
+from dirframe.formula.request import Request
 from dirframe.methods.palaeomagnetism import unfolding
 from dirframe.methods.palaeomagnetism.reversal import ReversalTest, one_polarity
 from dirframe.resampling.engine import DEFAULT_RESAMPLES, Settings
-from dirframe.verbs.common import as_sample, combined, in_memory
+from dirframe.results.combine import Adjustment, Result
+from dirframe.results.fold import FoldResult
+from dirframe.results.multi import MultiResult
+from dirframe.results.single import SingleResult
+from dirframe.typing import By, FormulaLike, Frame, Label, Missing, PValue, Seed
+from dirframe.verbs.common import combined
+from dirframe.verbs.keywords import Testing, documented
 
 
+@overload
 def reversal_test(
-    formula: Any,
-    data: Any,
+    formula: FormulaLike, data: Frame, *, by: None = None, **keywords: Unpack[Testing]
+) -> SingleResult: ...
+@overload
+def reversal_test(
+    formula: FormulaLike, data: Frame, *, by: By, **keywords: Unpack[Testing]
+) -> MultiResult: ...
+@documented
+def reversal_test(
+    formula: FormulaLike,
+    data: Frame,
     *,
-    pvalue: str = "auto",
+    pvalue: PValue = "auto",
     n_resamples: int = DEFAULT_RESAMPLES,
-    rng: Any = 0,
+    rng: Seed = 0,
     confidence_level: float = 0.95,
-    by: Any = None,
-    adjust: str | None = None,
-    counts: Any = None,
-    missing: str = "drop",
-) -> Any:
+    by: By | None = None,
+    adjust: Adjustment | None = None,
+    counts: Label = None,
+    missing: Missing = "drop",
+) -> Result:
     """Test whether normal and reversed directions are antipodal.
 
     This is Watson's V by simulation, classed as by McFadden and McElhinny (1990).
 
-    Parameters
-    ----------
-    formula, data, pvalue, n_resamples, rng, confidence_level, by, adjust, counts, missing
-        As in `anova`. The right side is the column of polarities; without one, the principal
-        axis divides the rows.
+    The right side is the column of polarities; without one, the principal axis divides the rows.
 
     Returns
     -------
@@ -48,36 +62,47 @@ def reversal_test(
     (3.5, 'B')
     """
     settings = Settings(pvalue, n_resamples, rng, confidence_level)
-    strata = in_memory("reversal_test", formula, data, by=by, counts=counts, missing=missing)
-
-    def test(part: Any) -> Any:
-        return ReversalTest(one_polarity(as_sample(part, "reversal_test")))._fit(settings.fresh())
-
-    return combined(strata, test, adjust)
+    request = Request("reversal_test", by, counts, missing, needs_rows=True)
+    strata = read_strata(formula, data, request)
+    return combined(strata, lambda s: ReversalTest(one_polarity(s))._fit(settings.fresh()), adjust)
 
 
+class _Fold(Testing, total=False):
+    dip_direction: Label
+    dip: Label
+
+
+@overload
 def fold_test(
-    formula: Any,
-    data: Any,
+    formula: FormulaLike, data: Frame, *, by: None = None, **keywords: Unpack[_Fold]
+) -> FoldResult: ...
+@overload
+def fold_test(
+    formula: FormulaLike, data: Frame, *, by: By, **keywords: Unpack[_Fold]
+) -> MultiResult: ...
+@documented
+def fold_test(
+    formula: FormulaLike,
+    data: Frame,
     *,
-    dip_direction: Any = "bed_dip_direction",
-    dip: Any = "bed_dip",
-    pvalue: str = "auto",
+    dip_direction: Label = "bed_dip_direction",
+    dip: Label = "bed_dip",
+    pvalue: PValue = "auto",
     n_resamples: int = DEFAULT_RESAMPLES,
-    rng: Any = 0,
+    rng: Seed = 0,
     confidence_level: float = 0.95,
-    by: Any = None,
-    adjust: str | None = None,
-    counts: Any = None,
-    missing: str = "drop",
-) -> Any:
+    by: By | None = None,
+    adjust: Adjustment | None = None,
+    counts: Label = None,
+    missing: Missing = "drop",
+) -> Result:
     """Find the unfolding at which in-situ directions are tightest (Tauxe and Watson 1994).
+
+    A right side names the fold's limbs, whose common mean is then tested before and after
+    untilting.
 
     Parameters
     ----------
-    formula, data, pvalue, n_resamples, rng, confidence_level, by, adjust, counts, missing
-        As in `anova`. A right side names the fold's limbs, whose common mean is then tested
-        before and after untilting.
     dip_direction, dip : column name
         The bedding, in degrees. A dip over 90 is an overturned bed.
 
@@ -94,7 +119,7 @@ def fold_test(
     """
     settings = Settings(pvalue, n_resamples, rng, confidence_level)
     beds = {"dip_direction": dip_direction, "dip": dip}
-    strata = in_memory(
-        "fold_test", formula, data, by=by, counts=counts, missing=missing, extras=beds
-    )
-    return combined(strata, lambda part: unfolding.fold_test(part, settings.fresh()), adjust)
+    request = Request("fold_test", by, counts, missing, extras=beds, needs_rows=True)
+    strata = read_strata(formula, data, request)
+    strata.each(magic.check_in_situ)
+    return combined(strata, lambda s: unfolding.fold_test(s, settings.fresh()), adjust)

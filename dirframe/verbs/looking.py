@@ -2,48 +2,57 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Literal, Unpack
 
 import pandas as pd
 
-from dirframe.errors import DirframeError, choose, warn
+from dirframe.errors import DirframeError, choose
 from dirframe.estimates.group_table import group_table, polarity_notes, undefined_notes
+from dirframe.formula.entry import read_strata
+from dirframe.formula.request import Request
 from dirframe.formula.table_of_means import table_columns
 from dirframe.methods.pairs.beran_fisher import bootstrap_cones
+from dirframe.plots.options import AxesLike, Drawn, PlotOptions
 from dirframe.resampling.engine import DEFAULT_RESAMPLES, Settings
 from dirframe.results import figures
 from dirframe.results.multi import stacked
-from dirframe.verbs.common import as_sample, in_each, in_memory, read
+from dirframe.sample.sample import Sample
+from dirframe.typing import By, FormulaLike, Frame, Label, Missing, Seed
+from dirframe.verbs.common import warn_of
+from dirframe.verbs.keywords import documented
 
 
+@documented
 def describe(
-    formula: Any,
-    data: Any,
+    formula: FormulaLike,
+    data: Frame,
     *,
-    by: Any = None,
-    counts: Any = None,
-    missing: str = "drop",
+    by: By | None = None,
+    counts: Label = None,
+    missing: Missing = "drop",
     confidence_level: float = 0.95,
-    cone: str = "asymptotic",
+    cone: Literal["asymptotic", "bootstrap"] = "asymptotic",
     n_resamples: int = DEFAULT_RESAMPLES,
-    rng: Any = 0,
-    group_n: Any = None,
-    group_k: Any = None,
-    group_r: Any = None,
+    rng: Seed = 0,
+    group_n: Label = None,
+    group_k: Label = None,
+    group_r: Label = None,
 ) -> pd.DataFrame:
     """Each group's size, mean, spread and confidence cone.
 
     Dropped rows, and the reason for any NaN, are reported in a `DirframeWarning`.
 
+    With no groups in the formula, all rows are one group.
+
     Parameters
     ----------
-    formula, data, by, counts, missing, confidence_level, group_n, group_k, group_r
-        As in `anova`. With no groups in the formula, all rows are one group.
     cone : {"asymptotic", "bootstrap"}
         The long semi-axis of the distribution-free confidence ellipse, or Beran and Fisher's
         bootstrap cone.
-    n_resamples, rng
+    n_resamples : int
         For the bootstrap cone.
+    group_n, group_k, group_r : column name, optional
+        The columns of a table of means, as in `anova`.
 
     Returns
     -------
@@ -63,35 +72,35 @@ def describe(
     bootstrap = choose("cone", cone, ("asymptotic", "bootstrap")) == "bootstrap"
     if not bootstrap and n_resamples != DEFAULT_RESAMPLES:
         raise DirframeError('n_resamples is for cone="bootstrap". Pass that too, or leave it out.')
-    extras = table_columns({"group_n": group_n, "group_k": group_k, "group_r": group_r}, counts)
-    strata = read(formula, data, by=by, counts=counts, missing=missing, extras=extras)
+    table = table_columns({"group_n": group_n, "group_k": group_k, "group_r": group_r}, counts)
+    strata = read_strata(formula, data, Request("describe", by, counts, missing, table=table))
     notes = list(strata.notes)
 
-    def table(part: Any) -> pd.DataFrame:
-        sample = as_sample(part, "describe")
+    def described(sample: Sample) -> pd.DataFrame:
+        _no_units(sample, "describe")
         found = group_table(sample, confidence_level)
         if bootstrap:
             found["cone"] = sample.coordinates.angle(bootstrap_cones(sample, settings.fresh()))
         notes.extend([*sample.notes, *undefined_notes(sample), *polarity_notes(sample)])
         return found
 
-    tables = in_each(strata, table)
-    if notes:
-        warn(" ".join(list(dict.fromkeys(notes))[:12]))
+    tables = strata.each(described)
+    warn_of(notes)
     return stacked(tables, strata.names)
 
 
+@documented
 def plot(
-    formula: Any,
-    data: Any,
+    formula: FormulaLike,
+    data: Frame,
     *,
-    ax: Any = None,
-    by: Any = None,
-    counts: Any = None,
-    missing: str = "drop",
+    ax: AxesLike | None = None,
+    by: By | None = None,
+    counts: Label = None,
+    missing: Missing = "drop",
     confidence_level: float = 0.95,
-    **options: Any,
-) -> Any:
+    **options: Unpack[PlotOptions],
+) -> Drawn:
     """Draw the groups with their means and confidence cones.
 
     The circle gets stacked dots or a rose, the sphere an equal-area net, and higher dimensions
@@ -99,8 +108,6 @@ def plot(
 
     Parameters
     ----------
-    formula, data, counts, missing, confidence_level
-        As in `anova`.
     ax : matplotlib.axes.Axes, optional
         Ordinary (not polar) axes; with `by`, one for each stratum.
     by : column name or list of them, optional
@@ -133,9 +140,13 @@ def plot(
     'polarity'
     """
     Settings(confidence_level=confidence_level)
-    strata = in_memory("plot", formula, data, by=by, counts=counts, missing=missing)
-    samples = in_each(strata, lambda part: as_sample(part, "plot"))
-    notes = dict.fromkeys([*strata.notes, *(n for each in samples.values() for n in each.notes)])
-    if notes:
-        warn(" ".join(list(notes)[:12]))
-    return figures.samples(samples, confidence_level, ax, options)
+    request = Request("plot", by, counts, missing, needs_rows=True)
+    strata = read_strata(formula, data, request)
+    strata.each(lambda sample: _no_units(sample, "plot"))
+    warn_of([*strata.notes, *(note for each in strata.parts.values() for note in each.notes)])
+    return figures.samples(strata.parts, confidence_level, ax, options)
+
+
+def _no_units(sample: Sample, verb: str) -> None:
+    if sample.units is not None:
+        raise DirframeError(f"{verb} has no use for the block after |. Use anova or pairwise.")

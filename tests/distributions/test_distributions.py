@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 from scipy import integrate, special, stats
@@ -123,3 +125,16 @@ def test_fits_recover_extreme_parameters(family, q, kappa):
 def test_refusals(call, message):
     with refused(message):
         call()
+
+
+@pytest.mark.parametrize("family", [VonMisesFisher, Watson, Linear, Logistic])
+def test_pickles_leave_out_the_table_but_open_with_one(family, monkeypatch):
+    law = family()
+    expected = law.score([0.1, 0.5])
+    small = pickle.dumps(law)
+    with monkeypatch.context() as patch:
+        patch.setattr(family, "__getstate__", object.__getstate__)
+        large = pickle.dumps(law)
+    assert len(small) < 1000 and len(large) > 500_000
+    for stored in (small, large):
+        assert np.array_equal(pickle.loads(stored).score([0.1, 0.5]), expected)

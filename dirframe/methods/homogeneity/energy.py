@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Literal, get_args
 
 import numpy as np
 
 from dirframe.errors import choose
 from dirframe.geometry.distances import distances
 from dirframe.geometry.linalg import dot
+from dirframe.methods.base import Groups
 from dirframe.methods.homogeneity.relabelled import HomogeneityTest, Prepared
 from dirframe.methods.outcome import Outcome
 from dirframe.sample.rows import Rows
-from dirframe.typing import FloatArray
+from dirframe.typing import Codes, FloatArray
+
+Distance = Literal["chord", "geodesic"]
 
 
 def _weighted_distances(rows: Rows, geodesic: bool, weight: FloatArray) -> Prepared:
@@ -20,15 +23,17 @@ def _weighted_distances(rows: Rows, geodesic: bool, weight: FloatArray) -> Prepa
     matrix = distances(rows.x, rows.axial, geodesic)
     totals = matrix.times(np.ones((1, len(rows.x))))[0]
 
-    def of_two(labels: FloatArray) -> FloatArray:
+    def of_two(labels: Codes) -> FloatArray:
         z = labels.astype(float)
         own = matrix.within(z)
         across = z @ totals - own
         other = totals.sum() - own - 2 * across
-        return (weight[1, 1] * own + 2 * weight[0, 1] * across + weight[0, 0] * other).clip(0)
+        return np.asarray(
+            (weight[1, 1] * own + 2 * weight[0, 1] * across + weight[0, 0] * other).clip(0)
+        )
 
-    def of_many(labels: FloatArray) -> FloatArray:
-        rest, total = totals, 0.0
+    def of_many(labels: Codes) -> FloatArray:
+        rest, total = totals, np.zeros(len(labels))
         for group in range(rows.k - 1):
             product = matrix.times((labels == group).astype(float))
             rest, total = rest - product, total + dot(weight[group][labels], product)
@@ -65,14 +70,14 @@ class EnergyTest(HomogeneityTest):
 
     def __init__(
         self,
-        groups: Any,
+        groups: Groups,
         *,
-        distance: str = "chord",
+        distance: Distance = "chord",
         axial: bool | None = None,
         normalize: bool = True,
     ) -> None:
         super().__init__(groups, axial=axial, normalize=normalize)
-        self._distance = choose("distance", distance, ("chord", "geodesic"))
+        self._distance = choose("distance", distance, get_args(Distance))
 
     def _prepare(self, rows: Rows) -> Prepared:
         weight = 1 / np.add.outer(rows.n, rows.n)

@@ -12,7 +12,7 @@ from dirframe.geometry.linalg import dot
 from dirframe.methods.homogeneity.relabelled import HomogeneityTest, Prepared
 from dirframe.methods.outcome import Outcome
 from dirframe.sample.rows import Rows
-from dirframe.typing import FloatArray
+from dirframe.typing import Codes, FloatArray
 
 
 class _RankTest(HomogeneityTest):
@@ -63,10 +63,10 @@ class WatsonU2Test(_RankTest):
         ties = np.bincount(which)
         seen, shares = np.cumsum(ties), ties / (n + m)
 
-        def statistic(labels: FloatArray) -> FloatArray:
+        def statistic(labels: Codes) -> FloatArray:
             gap = np.cumsum(labels, axis=1, dtype=float)[:, seen - 1] * (1 / n + 1 / m) - seen / n
             gap -= (gap @ shares)[:, None]
-            return n * m / (n + m) * (gap**2 @ shares)
+            return np.asarray(n * m / (n + m) * (gap**2 @ shares))
 
         return Prepared(np.argsort(which, kind="stable"), statistic)
 
@@ -99,9 +99,11 @@ class WheelerWatsonTest(_RankTest):
         scores = from_angle(TURN / size * (np.cumsum(ties) - (ties - 1) / 2))[which]
         factor = 2 * (size - 1) / size if rows.k == 2 else 2
 
-        def statistic(labels: FloatArray) -> FloatArray:
+        def statistic(labels: Codes) -> FloatArray:
             sums = ((labels == group).astype(float) @ scores for group in range(rows.k))
-            return factor * sum(dot(each, each) / n for each, n in zip(sums, rows.n, strict=True))
+            return np.asarray(
+                factor * np.sum([dot(s, s) / n for s, n in zip(sums, rows.n, strict=True)], axis=0)
+            )
 
         return Prepared(np.arange(size), statistic)
 

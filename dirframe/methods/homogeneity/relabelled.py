@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -13,14 +13,15 @@ from dirframe.methods.outcome import Outcome
 from dirframe.resampling.draws import Relabel
 from dirframe.resampling.engine import Settings, check_work, resample
 from dirframe.sample.rows import Rows
-from dirframe.typing import FloatArray
+from dirframe.sample.study import Study
+from dirframe.typing import Codes, FloatArray, IntArray
 
 
 class Prepared(NamedTuple):
     """A statistic of a batch of labels for the rows in `order`; `scale` is its usual size."""
 
-    order: FloatArray
-    statistic: Callable[[FloatArray], FloatArray]
+    order: IntArray
+    statistic: Callable[[Codes], FloatArray]
     scale: float = 1.0
 
 
@@ -32,7 +33,7 @@ class HomogeneityTest(Test):
     assumes = "independent rows, and nothing of the distribution"
     instead = "energy"
     pvalues: tuple[str, ...] = ("permutation",)
-    takes_blocks = True
+    serves: ClassVar = {Study.NESTED: "rows", Study.PAIRED: "rows"}
 
     def _prepare(self, rows: Rows) -> Prepared:
         raise NotImplementedError
@@ -53,7 +54,7 @@ class HomogeneityTest(Test):
             )
 
     def _run(self, how: str, settings: Settings) -> Outcome:
-        rows, blocks = self._sample.in_blocks(self._moments)
+        rows, blocks = self._sample.to_permute(self._moments)
         size, k = len(rows.codes), rows.k
         work = size * (k - 1) * (6 if rows.q == 2 else max(6, size / 200))
         if how == "permutation":

@@ -17,7 +17,8 @@ from dirframe.results.single import Partition
 from dirframe.sample.moments import Moments, RowMoments
 from dirframe.sample.rows import Rows
 from dirframe.sample.schemes import Bootstrap, Permutation, Reflection, Scheme, moved
-from dirframe.typing import FloatArray
+from dirframe.sample.study import Study
+from dirframe.typing import BoolArray, FloatArray, Floats
 
 RESAMPLED = ("permutation", "bootstrap", "reflection")
 
@@ -28,7 +29,7 @@ class AnovaTest(Test):
     null = "The {groups} have the same mean {noun}."
     finding = "the mean {nouns} differ"
     instead = "welch"
-    takes_blocks = True
+    serves: ClassVar = {Study.NESTED: "means", Study.PAIRED: "rows"}
     cost: ClassVar[float] = 1  # time for one resample, against a statistic of plain sums
 
     def _approximation(self, moments: Moments, how: str) -> Approximation:
@@ -46,9 +47,9 @@ class AnovaTest(Test):
         """The mean under the null."""
         return self._moments.pooled()
 
-    def _needs_resampling(self, moments: Moments) -> FloatArray:
+    def _needs_resampling(self, moments: Moments) -> BoolArray:
         """Whether pvalue="auto" resamples, for each sample of a batch."""
-        return False
+        return np.array(False)
 
     def _formula(self) -> str:
         """What pvalue="auto" is where it does not resample."""
@@ -72,7 +73,7 @@ class AnovaTest(Test):
             return Bootstrap(moved(moments, centre), centre, sample.unit_length)
         if how == "reflection":
             return Reflection(moments.rows, centre, sample.unit_length)
-        rows, blocks = sample.in_blocks(moments)
+        rows, blocks = sample.to_permute(moments)
         return Permutation(rows, centre, sample.unit_length, blocks)
 
     def _resample(self, how: str, outcome: Outcome, settings: Settings) -> Resampled:
@@ -91,7 +92,7 @@ class AnovaTest(Test):
         moments = self._moments
         return moments.k * moments.q * (moments.q if moments.axial else 1)
 
-    def _simulation(self) -> Simulate:
+    def _simulation(self) -> Simulate[Moments]:
         moments, models = self._moments, self._null_models()
         sizes = moments.n.astype(int)
 
@@ -130,7 +131,7 @@ def resample_scheme(
     )
 
 
-def partition(moments: Moments, weights: FloatArray = 1.0, caption: str = "") -> Partition:
+def partition(moments: Moments, weights: Floats = 1.0, caption: str = "") -> Partition:
     """The analysis of dispersion; for tight data its terms are sums of squared angles."""
     scale = 1 if moments.axial else 2
     return Partition(

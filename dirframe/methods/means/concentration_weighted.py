@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Collection, Mapping
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from dirframe.errors import DirframeError, choose, listing
+from dirframe.methods.base import Groups
 from dirframe.methods.cautions import oval_groups, too_diffuse, unequal_spread
 from dirframe.methods.means.anova import AnovaTest, partition
 from dirframe.methods.outcome import Outcome
@@ -16,14 +17,16 @@ from dirframe.sample.moments import Moments
 from dirframe.sample.sample import Sample
 from dirframe.typing import FloatArray
 
+Kappa = Literal["separate", "equal"] | float | Collection[float] | Mapping[Any, float]
 
-def per_group(name: str, value: Any, sample: Sample) -> list[Any]:
+
+def per_group(name: str, value: Any, sample: Sample) -> list[object]:
     """An option given once, in the groups' order, or by label."""
     if isinstance(value, Mapping | pd.Series):
         lacking = [label for label in sample.labels if label not in value]
         if lacking:
             raise DirframeError(f"{name} has no entry for {listing(lacking)}. Give one a group.")
-        return [value[label] for label in sample.labels]
+        return list(map(dict(value).get, sample.labels))
     if not pd.api.types.is_list_like(value):
         return [value] * sample.k
     if len(value) != sample.k:
@@ -41,9 +44,9 @@ class ConcentrationWeighted(AnovaTest):
 
     def __init__(
         self,
-        groups: Any,
+        groups: Groups,
         *,
-        kappa: Any = "separate",
+        kappa: Kappa = "separate",
         axial: bool | None = None,
         normalize: bool = True,
     ) -> None:

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from dirframe.distributions.concentration import fisher_kappa
 from dirframe.distributions.fisher import VonMisesFisher
+from dirframe.distributions.rotational import RotationallySymmetric
 from dirframe.distributions.tails import chi2_tail, f_tail
 from dirframe.errors import DirframeError, check_flag
 from dirframe.geometry.sphere import angle_between
+from dirframe.methods.base import Groups
 from dirframe.methods.means.anova import RESAMPLED
 from dirframe.methods.means.concentration_weighted import ConcentrationWeighted
 from dirframe.methods.outcome import Approximation, Outcome
@@ -51,7 +52,7 @@ class FisherAnova(ConcentrationWeighted):
             return Approximation(statistic, (df,), chi2_tail(statistic, df))
         return self._f(moments, statistic)._replace(statistic=statistic)
 
-    def _null_models(self) -> list[Any]:
+    def _null_models(self) -> list[RotationallySymmetric]:
         moments = self._moments
         kappa = self._kappa(moments)
         if self._mode != "known":
@@ -130,7 +131,7 @@ class McFaddenLowesAnova(FisherAnova):
     def _x(self, moments: Moments, kappa: FloatArray) -> FloatArray:
         lost, length = moments.between(), moments.length
         squares = lost * (2 * length.sum(axis=-1) - lost)
-        return kappa[..., 0] * kappa[..., 1] * squares / (kappa * length).sum(axis=-1)
+        return np.asarray(kappa[..., 0] * kappa[..., 1] * squares / (kappa * length).sum(axis=-1))
 
 
 class DebicheWatsonAnova(FisherAnova):
@@ -154,7 +155,7 @@ class DebicheWatsonAnova(FisherAnova):
     def _x(self, moments: Moments, kappa: FloatArray) -> FloatArray:
         angle = angle_between(moments.mean[..., 0, :], moments.mean[..., 1, :])
         size = moments.n if self._mode == "known" else moments.length
-        return angle**2 / (1 / (kappa * size)).sum(axis=-1)
+        return np.asarray(angle**2 / (1 / (kappa * size)).sum(axis=-1))
 
 
 class WatsonWilliamsAnova(FisherAnova):
@@ -183,7 +184,7 @@ class WatsonWilliamsAnova(FisherAnova):
 
     def __init__(
         self,
-        groups: Any,
+        groups: Groups,
         *,
         correction: bool | None = None,
         axial: bool | None = None,
@@ -200,8 +201,8 @@ class WatsonWilliamsAnova(FisherAnova):
         size, within = moments.n.sum(), moments.deficit.sum(axis=-1)
         value = moments.between() / within * ((size - moments.k) / (moments.k - 1))
         if self._corrected:
-            return value * (1 + 3 / (8 * fisher_kappa(within / size, moments.q)))
-        return value
+            return np.asarray(value * (1 + 3 / (8 * fisher_kappa(within / size, moments.q))))
+        return np.asarray(value)
 
     def _approximation(self, moments: Moments, how: str) -> Approximation:
         value = self._pivot(moments)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from dirframe.distributions.tails import f_quantile, f_tail
+from dirframe.distributions.tails import f_tail
 from dirframe.methods.outcome import Approximation
 from dirframe.typing import FloatArray
 
@@ -27,8 +27,3 @@ def minus_log_p(found: Approximation) -> FloatArray:
     df, df_denom = found.df
     beyond = df_denom / 2 * np.log1p(df * found.statistic / df_denom)
     return np.where(found.pvalue < 1e-300, np.maximum(beyond, 691), -np.log(found.pvalue))
-
-
-def f_from_minus_log_p(df: tuple[float, ...], values: FloatArray) -> FloatArray:
-    """The F statistics that would be as surprising on the observed degrees of freedom."""
-    return np.where(values < 690, f_quantile(np.exp(-values), *df), np.inf)

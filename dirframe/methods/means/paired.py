@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
@@ -14,11 +16,12 @@ from dirframe.geometry.sphere import TINY
 from dirframe.methods.base import Test
 from dirframe.methods.means.unit_offsets import Cells, block_offsets
 from dirframe.methods.outcome import Outcome, pick_pvalue
-from dirframe.resampling.draws import Flip, Relabel
+from dirframe.resampling.draws import Draws, Flip, Relabel
 from dirframe.resampling.engine import Settings, resample
 from dirframe.results.sections import angle_text
 from dirframe.results.single import SingleResult
-from dirframe.typing import FloatArray
+from dirframe.sample.study import Study
+from dirframe.typing import Codes, FloatArray
 
 _MANY_BLOCKS = 200  # for each degree of freedom; from here the F approximation is the default
 
@@ -28,7 +31,7 @@ def uncentred(scores: FloatArray) -> FloatArray:
     count, d = scores.shape[-2:]
     total = scores.sum(axis=-2)
     if _too_few(count, d):
-        return d * dot(total, total) / (scores**2).sum(axis=(-1, -2)).clip(TINY**2)
+        return np.asarray(d * dot(total, total) / (scores**2).sum(axis=(-1, -2)).clip(TINY**2))
     second = transpose(scores) @ scores
     # The ridge acts as a pseudo-inverse where every block shifts alike.
     ridge = 1e-10 * trace(second)[..., None, None] + TINY**2
@@ -80,11 +83,11 @@ class PairedAnova(Test):
     null = "Within blocks, the {groups} have the same mean {noun}."
     finding = "the mean {nouns} differ within blocks"
     pvalues = ("permutation", "reflection", "f")
-    takes_blocks = True
+    serves: ClassVar = {Study.NESTED: "rows", Study.PAIRED: "rows"}
 
     @cached_property
     def _cells(self) -> Cells:
-        if self._sample.blocks is None:
+        if self._sample.units is None:
             raise DirframeError('paired needs a block, as in "direction ~ condition | subject".')
         return block_offsets(self._sample)
 
@@ -112,19 +115,20 @@ class PairedAnova(Test):
         scores = self._scores(offsets)
         outcome = hotelling(float(uncentred(scores)), *scores.shape)
 
-        def permuted(labels: FloatArray) -> FloatArray:
+        def permuted(labels: Codes) -> FloatArray:
             batch = np.zeros((len(labels), *offsets.shape))
             batch[np.arange(len(labels))[:, None], blocks, labels] = offsets[blocks, codes]
             return uncentred(self._scores(batch))
 
-        def reflected(flips: FloatArray) -> FloatArray:
+        def reflected(flips: Codes) -> FloatArray:
             return uncentred(scores * (1.0 - 2 * flips)[..., None])
 
         if how == "f":
             return outcome
-        draws, function = Relabel(codes, blocks), permuted
+        draws: Draws[Codes] = Relabel(codes, blocks)
+        function: Callable[[Codes], FloatArray] = permuted
         if how == "reflection":
-            draws, function = Flip(len(scores)), reflected  # type: ignore[assignment]
+            draws, function = Flip(len(scores)), reflected
             outcome.scheme = "reflections of whole blocks"
         outcome.resampled = resample(
             draws, function, outcome.statistic, settings, width=2 * offsets.size

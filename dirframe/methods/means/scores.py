@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -15,31 +14,35 @@ from dirframe.distributions.tails import chi2_tail
 from dirframe.errors import DirframeError, show, warn
 from dirframe.geometry.linalg import dot
 from dirframe.geometry.sphere import angle_between, tangent
+from dirframe.methods.base import Groups
 from dirframe.methods.cautions import oval_groups
 from dirframe.methods.means.anova import RESAMPLED, AnovaTest
 from dirframe.methods.means.concentration_weighted import per_group
 from dirframe.methods.means.signed_ranks import rank_levels, rank_vector, signs
 from dirframe.methods.outcome import Approximation, Outcome
 from dirframe.sample.moments import Moments
-from dirframe.typing import FloatArray
+from dirframe.typing import FloatArray, Floats
 
 Score = Callable[[FloatArray], FloatArray]
+Scores = RotationallySymmetric | Score | Collection[object]  # for all groups, or one for each
 
 
-def score_function(scores: Any, q: int) -> tuple[Score, float]:
+def score_function(scores: object, q: int) -> tuple[Score, float]:
     """K on (0, 1) and the integral of K², from a family or a function."""
+    function: Score
     if isinstance(scores, RotationallySymmetric) and not scores.axial:
         law = scores._in(q)
         function, information = law.score, law._information
     elif callable(scores) and not isinstance(scores, type):
 
-        def function(u: FloatArray) -> FloatArray:
+        def as_arrays(u: FloatArray) -> FloatArray:
             try:
                 values = scores(u)
             except (TypeError, ValueError):  # a function of one number at a time
                 values = [scores(each) for each in u]
             return np.broadcast_to(np.asarray(values, dtype=float), np.shape(u))
 
+        function = as_arrays
         information = float(np.mean(function((np.arange(2**14) + 0.5) / 2**14) ** 2))
     else:
         raise DirframeError(
@@ -59,7 +62,7 @@ def _quadratic(
     total = (weight * slope**2).sum(axis=-1)[..., None, None]
     common = ((weight * slope)[..., None] * vector).sum(axis=-2, keepdims=True)
     apart = vector - slope[..., None] * common / np.where(total == 0, 1, total)
-    return moments.p * (weight * dot(apart, apart)).sum(axis=-1)
+    return np.asarray(moments.p * (weight * dot(apart, apart)).sum(axis=-1))
 
 
 class ScoreAnova(AnovaTest):
@@ -162,7 +165,12 @@ class Scored(ScoreAnova):
     """A test with a family of scores for each group."""
 
     def __init__(
-        self, groups: Any, *, scores: Any = None, axial: bool | None = None, normalize: bool = True
+        self,
+        groups: Groups,
+        *,
+        scores: Scores | None = None,
+        axial: bool | None = None,
+        normalize: bool = True,
     ) -> None:
         super().__init__(groups, axial=axial, normalize=normalize)
         self._scores = None if scores is None else per_group("scores", scores, self._sample)
@@ -200,11 +208,11 @@ class RankAnova(Scored):
     cost = 100.0
 
     @cached_property
-    def _fixed_tables(self) -> list[tuple[FloatArray, FloatArray]]:
+    def _fixed_tables(self) -> list[tuple[FloatArray, Floats]]:
         pairs = zip(self._functions, self._moments.n.astype(int), strict=False)
         return [(function(rank_levels(n)), information) for (function, information), n in pairs]
 
-    def _table(self, moments: Moments, group: int) -> tuple[FloatArray, FloatArray]:
+    def _table(self, moments: Moments, group: int) -> tuple[FloatArray, Floats]:
         """One group's scores at every mid-rank, and the integral of their square."""
         if self._scores:
             return self._fixed_tables[group]
@@ -254,10 +262,12 @@ class SignAnova(RankAnova):
     method = "sign"
     title = "Sign test for mean {nouns}"
 
-    def __init__(self, groups: Any, *, axial: bool | None = None, normalize: bool = True) -> None:
+    def __init__(
+        self, groups: Groups, *, axial: bool | None = None, normalize: bool = True
+    ) -> None:
         super().__init__(groups, axial=axial, normalize=normalize)
 
-    def _table(self, moments: Moments, group: int) -> tuple[FloatArray, FloatArray]:
+    def _table(self, moments: Moments, group: int) -> tuple[FloatArray, Floats]:
         return np.ones(1), 1.0
 
 
@@ -302,6 +312,7 @@ class ParametricAnova(Scored):
             return _quadratic(moments, vector, information, information)
         rows, parts = moments.rows, []
         for law, part in zip(self._scores, rows.slices, strict=True):
+            assert isinstance(law, RotationallySymmetric)
             x = rows.x[..., part, :]
             scores = law._decay(angle_between(x, centre))
             parts.append((scores[..., None] * signs(x, centre)).mean(axis=-2))

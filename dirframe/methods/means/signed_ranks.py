@@ -13,7 +13,7 @@ import numpy as np
 
 from dirframe.geometry.linalg import dot, norm
 from dirframe.geometry.sphere import TINY, tangent, unit
-from dirframe.typing import FloatArray
+from dirframe.typing import BoolArray, FloatArray, Floats, IntArray
 
 _TIED = 10 * TINY
 _SCAN = np.concatenate([np.arange(1, 33) / 16, 2 * 1.1 ** np.arange(1, 100)])
@@ -57,7 +57,9 @@ def _along(plane: FloatArray, table: FloatArray, angle: FloatArray) -> FloatArra
     forward = b * cosine - a * sine
     length = np.sqrt(forward**2 + rest)
     distance = np.sqrt((a - cosine) ** 2 + (b - sine) ** 2 + rest)
-    return (_scores(distance, table) * forward / np.where(length > _TIED, length, np.inf)).mean(-1)
+    return np.asarray(
+        (_scores(distance, table) * forward / np.where(length > _TIED, length, np.inf)).mean(-1)
+    )
 
 
 def rank_vector(
@@ -92,7 +94,7 @@ def _first_sign_change(
 ) -> FloatArray:
     """In units of `scale`; infinite where U never points back."""
 
-    def back(rows: FloatArray, at: FloatArray) -> FloatArray:
+    def back(rows: IntArray, at: Floats) -> BoolArray:
         angle = np.arctan(at * scale[rows])
         return _along(plane[:, rows], table[rows], angle) < -1e-9 * size[rows]
 

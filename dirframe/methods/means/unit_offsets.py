@@ -23,7 +23,7 @@ from dirframe.geometry.unwrap import additive_fit, steep_trend
 from dirframe.sample.moments import RowMoments
 from dirframe.sample.rows import Rows
 from dirframe.sample.sample import Sample
-from dirframe.typing import FloatArray
+from dirframe.typing import BoolArray, FloatArray, IntArray
 
 _WIDE_ANGLE = np.radians(60)
 
@@ -40,8 +40,8 @@ class Offsets:
 
 def row_offsets(
     rows: Rows,
-    blocks: FloatArray,
-    cells: FloatArray | None = None,
+    blocks: IntArray,
+    cells: IntArray | None = None,
     slopes: FloatArray | None = None,
 ) -> Offsets:
     """`rows` are grouped by the conditions that vary within blocks.
@@ -80,7 +80,7 @@ def _carried(rows: Rows, origins: FloatArray, centre: FloatArray) -> FloatArray:
     return carry(log_map(origins, x), origins, centre) @ tangent_basis(centre)
 
 
-def _about_conditions(rows: Rows, blocks: FloatArray, means: FloatArray) -> Offsets:
+def _about_conditions(rows: Rows, blocks: IntArray, means: FloatArray) -> Offsets:
     """For conditions so far apart that a block's own mean jumps from one side to another."""
     means = align(means, means[0]) if rows.axial else means
     centre = RowMoments(Rows.of_sizes(means, np.ones(len(means)))).pooled()[0]
@@ -92,7 +92,7 @@ def _about_conditions(rows: Rows, blocks: FloatArray, means: FloatArray) -> Offs
     return Offsets(places - middle[blocks], exp_map(centre, middle @ basis.T), centre, [])
 
 
-def _block_means(values: FloatArray, blocks: FloatArray) -> FloatArray:
+def _block_means(values: FloatArray, blocks: IntArray) -> FloatArray:
     return (
         np.column_stack([np.bincount(blocks, each) for each in values.T])
         / np.bincount(blocks)[:, None]
@@ -101,9 +101,9 @@ def _block_means(values: FloatArray, blocks: FloatArray) -> FloatArray:
 
 def _on_circle(
     rows: Rows,
-    blocks: FloatArray,
+    blocks: IntArray,
     means: FloatArray,
-    orders: list[FloatArray],
+    orders: list[IntArray],
     slopes: FloatArray | None,
 ) -> tuple[FloatArray, FloatArray]:
     """Near a half turn "the short way" differs from block to block; a clear fit says which way."""
@@ -126,9 +126,7 @@ def _on_circle(
     return offsets[:, None] / fold, from_angle(middle / fold)
 
 
-def _fits_clearly(
-    before: FloatArray, after: FloatArray, blocks: FloatArray, codes: FloatArray
-) -> bool:
+def _fits_clearly(before: FloatArray, after: FloatArray, blocks: IntArray, codes: IntArray) -> bool:
     """Whether the effects leave tight residuals, and are plain by the classical F."""
     df = max(codes.max(), 1), len(before) - blocks.max() - 1 - codes.max()
     total, within = ((1 - np.cos(each)).sum() for each in (before, after))
@@ -136,13 +134,13 @@ def _fits_clearly(
     return bool(df[1] > 0 and within / df[1] < 0.2 and f_tail(ratio, *df) < 0.001)
 
 
-def _cell_sums(values: FloatArray, blocks: FloatArray, codes: FloatArray) -> FloatArray:
+def _cell_sums(values: FloatArray, blocks: IntArray, codes: IntArray) -> FloatArray:
     sums = np.zeros((blocks.max() + 1, codes.max() + 1, *values.shape[1:]), dtype=values.dtype)
     np.add.at(sums, (blocks, codes), values)
     return sums
 
 
-def _turns_far(angles: FloatArray, blocks: FloatArray, codes: FloatArray) -> bool:
+def _turns_far(angles: FloatArray, blocks: IntArray, codes: IntArray) -> bool:
     """Whether two conditions are clearly over a quarter turn apart, which no null would give."""
     if codes.max() > 50:
         return False
@@ -161,14 +159,14 @@ class Cells:
     """Mean offsets (blocks, conditions, p), centred in each block; zero where not `present`."""
 
     offsets: FloatArray
-    present: FloatArray
+    present: BoolArray
     notes: list[str]
     unused: int
 
 
 def block_offsets(sample: Sample) -> Cells:
     """The blocks that hold two conditions or more."""
-    rows, blocks = sample.rows("A paired test"), sample.blocks
+    rows, blocks = sample.rows("A paired test"), sample.units
     assert blocks is not None
     limits.check(
         len(blocks.levels) * rows.k * rows.q,

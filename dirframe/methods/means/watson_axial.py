@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from typing import Any
+import numpy as np
 
 from dirframe.distributions.concentration import watson_kappa
+from dirframe.distributions.rotational import RotationallySymmetric
 from dirframe.distributions.tails import f_tail
 from dirframe.distributions.watson import Watson
 from dirframe.errors import DirframeError
@@ -59,14 +60,14 @@ class WatsonAxialAnova(ConcentrationWeighted):
     def _pivot(self, moments: Moments) -> FloatArray:
         kappa = 1.0 if self._mode == "equal" else self._kappa(moments)
         within = (kappa * moments.deficit).sum(axis=-1) / (moments.n.sum() - moments.k)
-        return moments.between(kappa) / (moments.k - 1) / within
+        return np.asarray(moments.between(kappa) / (moments.k - 1) / within)
 
     def _approximation(self, moments: Moments, how: str) -> Approximation:
         statistic = self._pivot(moments)
         df = moments.p * (moments.k - 1), moments.p * (moments.n.sum() - moments.k)
         return Approximation(statistic, df, f_tail(statistic, *df))
 
-    def _null_models(self) -> list[Any]:
+    def _null_models(self) -> list[RotationallySymmetric]:
         return [Watson(kappa=each, dim=self._moments.q) for each in self._kappa(self._moments)]
 
     def _remark(self, outcome: Outcome, how: str) -> None:

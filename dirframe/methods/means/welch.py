@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from functools import cached_property, partial
-from typing import Any
+from functools import cached_property
+from typing import Literal, get_args
 
 import numpy as np
 
@@ -18,11 +18,11 @@ from dirframe.estimates.precision import (
 )
 from dirframe.geometry.linalg import apply, dot, inverse, product
 from dirframe.geometry.sphere import tangent_basis
+from dirframe.methods.base import Groups
 from dirframe.methods.means.anova import RESAMPLED, AnovaTest
 from dirframe.methods.means.johansen import (
     RECENTRE_BELOW_P,
     RECENTRED_SCHEME,
-    f_from_minus_log_p,
     johansen,
     minus_log_p,
 )
@@ -31,9 +31,10 @@ from dirframe.resampling.engine import Settings
 from dirframe.sample.moments import Moments
 from dirframe.sample.sample import Sample
 from dirframe.sample.schemes import Reflection, Scheme, moved
-from dirframe.typing import FloatArray
+from dirframe.typing import BoolArray, FloatArray
 
-COVARIANCES = ("auto", "full", "isotropic")
+Covariance = Literal["auto", "full", "isotropic"]
+COVARIANCES: tuple[Covariance, ...] = get_args(Covariance)
 # Bounds on `f_error`. In simulations F's level is within 1.5 points of 5% under the first, and
 # within 2 under the second.
 F_ERROR_TRUSTED, F_ERROR_WARNED = 0.1, 0.3
@@ -56,7 +57,7 @@ def choose_covariance(asked: str, sample: Sample) -> str:
             return "isotropic"
     lacking = n <= p
     if not lacking.any():
-        lacking = np.isnan(precision(moments, tangent_basis(moments.mean))).any(axis=(-1, -2))
+        lacking |= np.isnan(precision(moments, tangent_basis(moments.mean))).any(axis=(-1, -2))
     if lacking.any() and asked == "full":
         raise DirframeError(
             f"{sample.named(lacking)} has too few distinct rows for a full covariance, which needs "
@@ -70,10 +71,10 @@ def f_error(moments: Moments) -> FloatArray:
     n, p = moments.n, moments.p
     small = np.sqrt(moments.k * p) * (((p + 2) / n) ** 2).mean()
     vague = p / isotropic_precision(moments)  # the variance of a mean, in square radians
-    return small + (4 if moments.axial else 1) * np.sqrt(moments.k) * vague.max(axis=-1)
+    return np.asarray(small + (4 if moments.axial else 1) * np.sqrt(moments.k) * vague.max(axis=-1))
 
 
-def f_suffices(moments: Moments) -> FloatArray:
+def f_suffices(moments: Moments) -> BoolArray:
     """Whether pvalue="auto" takes F. It does so more readily where resampling takes minutes."""
     return f_error(moments) <= (
         F_ERROR_WARNED if moments.n.sum() * moments.q > _COSTLY else F_ERROR_TRUSTED
@@ -99,9 +100,9 @@ class Studentised(AnovaTest):
 
     def __init__(
         self,
-        groups: Any,
+        groups: Groups,
         *,
-        covariance: str = "auto",
+        covariance: Covariance = "auto",
         axial: bool | None = None,
         normalize: bool = True,
     ) -> None:
@@ -129,10 +130,10 @@ class Studentised(AnovaTest):
         moments = self._moments
         return moments.k * moments.q * (moments.q if self._covariance == "full" else 1)
 
-    def _needs_resampling(self, moments: Moments) -> FloatArray:
+    def _needs_resampling(self, moments: Moments) -> BoolArray:
         # An isotropic covariance is wrong for oval groups, and only resampling allows for that.
         wanted = (self._covariance == "isotropic" and moments.p > 1) | ~f_suffices(moments)
-        return wanted & (moments.n.sum() >= _FEWEST)
+        return np.asarray(wanted & (moments.n.sum() >= _FEWEST))
 
     def _scheme(self, how: str, outcome: Outcome) -> Scheme:
         if how != "reflection":
@@ -146,7 +147,7 @@ class Studentised(AnovaTest):
 
     def _run(self, how: str, settings: Settings) -> Outcome:
         outcome = super()._run(how, settings)
-        outcome.rescale = partial(f_from_minus_log_p, outcome.df)
+        outcome.resampled_minus_log_p = True
         return outcome
 
     def _remark(self, outcome: Outcome, how: str) -> None:
@@ -199,7 +200,7 @@ class WelchAnova(Studentised):
         pooled = (
             "watson_axial" if self._moments.axial and self._moments.q > 2 else "watson_williams"
         )
-        kappa = ', kappa="equal"' * (pooled == "watson_axial")
+        kappa = ', kappa="equal"' if pooled == "watson_axial" else ""
         way_out = f', or pool the spreads with method="{pooled}"{kappa}, pvalue="permutation"'
         self._need_rows(2, way_out)
         self._need_mean()
@@ -218,8 +219,8 @@ class WelchAnova(Studentised):
     def _wald(self, moments: Moments) -> tuple[FloatArray, Approximation]:
         n, p, centre = moments.n, moments.p, moments.pooled()
         if self._covariance == "isotropic" or p == 1:
-            way, angle = offsets(moments, centre)
-            position, weight = way * angle[..., None], isotropic_precision(moments)
+            bearing, distance = offsets(moments, centre)
+            position, weight = bearing * distance[..., None], isotropic_precision(moments)
             share = weight / weight.sum(axis=-1, keepdims=True)
             apart = position - (share[..., None] * position).sum(axis=-2, keepdims=True)
             wald = (weight * dot(apart, apart)).sum(axis=-1)

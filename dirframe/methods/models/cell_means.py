@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from functools import partial
-
 import numpy as np
 
 from dirframe.estimates.precision import (
@@ -12,19 +10,17 @@ from dirframe.estimates.precision import (
     johansen_term,
     stretch,
 )
-from dirframe.formula.frames import Data
 from dirframe.geometry.circle import signed_angle
 from dirframe.geometry.linalg import apply, inverse, norm, product, sandwich
 from dirframe.methods.means.anova import resample_scheme
 from dirframe.methods.means.johansen import (
     RECENTRE_BELOW_P,
     RECENTRED_SCHEME,
-    f_from_minus_log_p,
     johansen,
     minus_log_p,
 )
 from dirframe.methods.means.welch import choose_covariance, f_suffices
-from dirframe.methods.models.fitting import Chart, first_rows, unwrapped
+from dirframe.methods.models.fitting import Chart, unwrapped
 from dirframe.methods.outcome import Approximation, Outcome
 from dirframe.resampling.engine import Settings
 from dirframe.sample.moments import Moments
@@ -38,13 +34,15 @@ class CellMeans:
 
     title = "Johansen's F on the cell means"
 
-    def __init__(self, data: Data, sample: Sample, covariance: str) -> None:
+    def __init__(self, sample: Sample, covariance: str) -> None:
         self.moments = moments = sample.moments
         self.chart, self.covariance = Chart.of(moments), choose_covariance(covariance, sample)
         self.position = self.chart.log(moments.mean)
         if moments.q == 2:
             fold, angles = 2 if moments.axial else 1, self.position[:, 0]
-            self.position = unwrapped(data, angles, moments.length, first_rows(data), fold)[:, None]
+            self.position = unwrapped(
+                sample, angles, moments.length, sample.cells.examples(), fold
+            )[:, None]
         self.full = self.covariance == "full" and moments.p > 1
 
     def accurate(self, tested: FloatArray) -> bool:
@@ -103,7 +101,7 @@ class CellMeans:
         centres, rows = self.chart.exp(null), moments.rows
         if outcome.pvalue < RECENTRE_BELOW_P:
             outcome.scheme, rows = RECENTRED_SCHEME, moved(moments, centres)
-        outcome.rescale = partial(f_from_minus_log_p, outcome.df)
+        outcome.resampled_minus_log_p = True
         outcome.resampled = resample_scheme(
             Reflection(rows, centres),
             lambda batch: minus_log_p(self._wald(contrasts, batch, null)[0]),

@@ -8,16 +8,17 @@ from itertools import groupby
 import numpy as np
 
 from dirframe.errors import DirframeError
-from dirframe.formula.frames import Data
 from dirframe.formula.model_matrix import sloped
-from dirframe.geometry.circle import signed_angle, to_angle, wrap
+from dirframe.geometry.circle import from_angle, signed_angle, to_angle, wrap
 from dirframe.geometry.linalg import column_space, dot, norm, top_eigenvector
 from dirframe.geometry.sphere import align, exp_map, log_map, tangent, tangent_basis, turn, unit
+from dirframe.geometry.sums import sum_by_code
 from dirframe.geometry.unwrap import steep_trend, unwrap_cells
 from dirframe.sample.factors import Factor, cross
 from dirframe.sample.moments import Moments, RowMoments
 from dirframe.sample.rows import Rows
-from dirframe.typing import FloatArray
+from dirframe.sample.sample import Sample
+from dirframe.typing import FloatArray, IntArray
 
 _CHART_REACH = {False: 50, True: 35}  # degrees from θ, for directions and for axes
 
@@ -67,14 +68,14 @@ class Chart:
 
 
 def unwrapped(
-    data: Data, angles: FloatArray, weights: FloatArray, first: FloatArray, fold: int
+    sample: Sample, angles: FloatArray, weights: FloatArray, first: IntArray, fold: int
 ) -> FloatArray:
     """Cells' angles from θ as numbers; `first` is a row of each cell."""
     factors = {
-        n: each.take(first) for n, each in data.variables.items() if isinstance(each, Factor)
+        n: each.take(first) for n, each in sample.variables.items() if isinstance(each, Factor)
     }
     terms = sorted(
-        (sorted(t) for t in data.terms if set(t) <= set(factors)), key=lambda t: (len(t), t)
+        (sorted(t) for t in sample.terms if set(t) <= set(factors)), key=lambda t: (len(t), t)
     )
     orders = [
         [cross([factors[name] for name in term], len(first)).codes for term in same]
@@ -83,20 +84,15 @@ def unwrapped(
     return unwrap_cells(fold * angles, weights, orders) / fold if orders else angles
 
 
-def first_rows(data: Data) -> FloatArray:
-    return np.unique(data.cells.codes, return_index=True)[1]
-
-
-def _start_on_circle(data: Data, chart: Chart) -> FloatArray:
+def _start_on_circle(sample: Sample, chart: Chart) -> FloatArray:
     """Each row's angle from θ, in the turn that the effects and slopes put it in."""
-    fold, cells = 2 if chart.axial else 1, data.cells.codes
-    angles = fold * signed_angle(chart.centre, data.x, chart.axial)
-    trend = steep_trend(angles, sloped(data.variables, data.terms, len(angles)), cells)
-    sums = Rows(
-        np.stack([np.cos(angles - trend), np.sin(angles - trend)], -1), cells, cells.max() + 1
+    fold, cells = 2 if chart.axial else 1, sample.cells.codes
+    angles = fold * signed_angle(chart.centre, sample.x, chart.axial)
+    trend = steep_trend(angles, sloped(sample.variables, sample.terms, len(angles)), cells)
+    sums = sum_by_code(from_angle(angles - trend), cells, sample.k)
+    fitted = (
+        trend + unwrapped(sample, to_angle(sums), norm(sums), sample.cells.examples(), 1)[cells]
     )
-    sums = sums.total(np.asarray)
-    fitted = trend + unwrapped(data, to_angle(sums), norm(sums), first_rows(data), 1)[cells]
     return (fitted + wrap(angles - fitted))[:, None] / fold
 
 
@@ -120,14 +116,14 @@ def loss_of(x: FloatArray, means: FloatArray, axial: bool) -> float:
     return float((apart**2).sum())
 
 
-def fit_model(data: Data, columns: FloatArray) -> Fit:
+def fit_model(sample: Sample, columns: FloatArray) -> Fit:
     """By descent with the mean curvature for a step, from a least-squares start."""
     x, axial, basis = (
-        data.x,
-        data.coordinates.axial,
+        sample.x,
+        sample.coordinates.axial,
         column_space(columns / norm(columns.T).clip(1e-300)),
     )
-    cells = data.cell_sample().moments
+    cells = sample.moments
     chart, p = Chart.of(cells), cells.p
 
     def forces(position: FloatArray) -> tuple[FloatArray, FloatArray, float]:
@@ -137,11 +133,11 @@ def fit_model(data: Data, columns: FloatArray) -> Fit:
         return u * t[:, None] if axial else u, curvature, loss_of(x, means, axial)
 
     # Cell means are a start that rows opposite θ cannot spoil.
-    start = _start_on_circle(data, chart) if p == 1 else chart.log(cells.mean)[data.cells.codes]
+    start = _start_on_circle(sample, chart) if p == 1 else chart.log(cells.mean)[sample.cells.codes]
     position = basis @ (basis.T @ start)
     pull, curvature, loss = forces(position)
     for _ in range(1000):
-        weights = _cell_curvature(curvature, data.cells.codes)
+        weights = _cell_curvature(curvature, sample.cells.codes)
         gradient = basis.T @ chart.back(position, pull, 1)
         step = basis @ np.linalg.solve(basis.T @ (basis * weights[:, None]), gradient)
         if np.abs(step).max() < 1e-11:
@@ -162,7 +158,7 @@ def fit_model(data: Data, columns: FloatArray) -> Fit:
     )
 
 
-def _cell_curvature(curvature: FloatArray, cells: FloatArray) -> FloatArray:
+def _cell_curvature(curvature: FloatArray, cells: IntArray) -> FloatArray:
     """Each cell's mean, shrunk toward that of all rows as if by two more of them."""
     means = (np.bincount(cells, curvature) + 2 * curvature.mean()) / (np.bincount(cells) + 2)
-    return means.clip(0.05)[cells]
+    return np.asarray(means.clip(0.05)[cells])

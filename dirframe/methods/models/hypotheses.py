@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from dirframe.errors import DirframeError, show
-from dirframe.formula.model_matrix import Term, coded, span
+from dirframe.formula.model_matrix import coded, span
 from dirframe.geometry.linalg import column_space, norm
-from dirframe.sample.factors import Variable
+from dirframe.sample.factors import Term, Variable
 from dirframe.typing import FloatArray
 
 
@@ -21,7 +21,7 @@ class Hypotheses(NamedTuple):
     tested: dict[Term, FloatArray]
 
 
-def check_type(typ: Any) -> int:
+def check_type(typ: object) -> int:
     """2 or 3."""
     found = {"2": 2, "II": 2, "3": 3, "III": 3}.get(str(typ))
     if found is None:
@@ -45,7 +45,7 @@ def hypotheses(
     terms: Sequence[Term],
     typ: int,
     root_weights: FloatArray,
-    absorb: Any = np.asarray,
+    absorb: Callable[[FloatArray], FloatArray] = np.asarray,
 ) -> Hypotheses:
     """Rows are scaled by `root_weights`; `absorb` may take a block's mean out of each column."""
     size, every = len(root_weights), [(), *terms]

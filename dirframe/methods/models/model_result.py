@@ -2,31 +2,37 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
 from dirframe.columns.constructors import column
+from dirframe.columns.scalar import Direction
 from dirframe.errors import check_share, plural, quiet, warn
-from dirframe.formula.frames import Data
-from dirframe.formula.model_matrix import coded, new_rows
+from dirframe.formula.recipe import Recipe
 from dirframe.geometry.circle import signed_angle
 from dirframe.geometry.linalg import norm
 from dirframe.geometry.sphere import angle_between
-from dirframe.methods.models.fitting import Fit
+from dirframe.methods.means.welch import Covariance
+from dirframe.methods.models.fitting import Chart
 from dirframe.methods.models.terms import test_terms
+from dirframe.plots.options import AxesLike, Drawn
 from dirframe.resampling.engine import DEFAULT_RESAMPLES, Settings
 from dirframe.results import figures, sections
 from dirframe.results.multi import MultiResult
 from dirframe.results.report import Report, Table, figure, label, p_value, percent
 from dirframe.results.reportable import Reportable
-from dirframe.typing import FloatArray
+from dirframe.results.stored import stored_as
+from dirframe.sample.sample import Sample
+from dirframe.typing import BoolArray, FloatArray, PValue, Seed
 
 
+@stored_as("model")
 @dataclass(frozen=True, eq=False, repr=False)
 class ModelResult(Reportable):
     """A fitted model of the mean direction or axis, Exp_θ(B'x).
@@ -52,17 +58,18 @@ class ModelResult(Reportable):
     n_dropped: int
     notes: tuple[str, ...]
     rsquared: float
-    _data: Data
-    _fit: Fit
+    _sample: Sample
+    _recipe: Recipe
+    _centre: FloatArray
     _coefficients: FloatArray  # (columns, p) in the chart; 0 for an aliased column
     _estimates: pd.DataFrame  # a row for each column and component
     _estimable: FloatArray | None
 
     @cached_property
     def _on_circle(self) -> bool:
-        return self._data.coordinates.q == 2
+        return self._sample.coordinates.q == 2
 
-    def _shaped(self, name: str) -> Any:
+    def _shaped(self, name: str) -> pd.Series | pd.DataFrame:
         values = self._estimates[name]
         if self._on_circle:
             return values.droplevel(1).rename(None)
@@ -70,7 +77,7 @@ class ModelResult(Reportable):
         return pd.DataFrame(values.to_numpy().reshape(len(columns), -1), columns, components)
 
     @property
-    def params(self) -> Any:
+    def params(self) -> pd.Series | pd.DataFrame:
         """The coefficients as angles in the user's unit.
 
         On the circle a Series, whose intercept is an angle of the data. Elsewhere a frame of
@@ -79,15 +86,15 @@ class ModelResult(Reportable):
         return self._shaped("estimate")
 
     @property
-    def bse(self) -> Any:
+    def bse(self) -> pd.Series | pd.DataFrame:
         """The coefficients' HC2 standard errors, in the shape of `params`."""
         return self._shaped("error")
 
     @property
-    def centre(self) -> Any:
+    def centre(self) -> Direction:
         """θ, the unweighted mean of the cell means."""
-        coordinates = self._data.coordinates
-        return column(coordinates.canonical(self._fit.chart.centre)[None], coordinates, [0])[0]
+        coordinates = self._sample.coordinates
+        return Direction(coordinates.canonical(self._centre), coordinates)
 
     @quiet
     def conf_int(self, alpha: float | None = None) -> pd.DataFrame:
@@ -106,28 +113,32 @@ class ModelResult(Reportable):
         limits = pd.DataFrame({"lower": found.estimate - reach, "upper": found.estimate + reach})
         return limits.droplevel(1) if self._on_circle else limits
 
-    def _directions(self, rows: FloatArray, present: FloatArray, index: pd.Index) -> pd.Series:
-        coordinates = self._data.coordinates
-        x = np.full((len(index), coordinates.q), np.nan)
-        x[present] = coordinates.canonical(self._fit.chart.exp(rows @ self._coefficients))
+    def _directions(
+        self, rows: FloatArray, present: BoolArray, index: pd.Index | None
+    ) -> pd.Series:
+        coordinates = self._sample.coordinates
+        x = np.full((len(present), coordinates.q), np.nan)
+        x[present] = coordinates.canonical(
+            Chart(self._centre, coordinates.axial).exp(rows @ self._coefficients)
+        )
         return column(x, coordinates, index)
 
     @property
     def fittedvalues(self) -> pd.Series:
         """The fitted mean of each row used, as a direction column."""
-        data = self._data
-        rows = coded(data.variables, data.terms, len(data.x), data.formula.intercept)[0]
-        return self._directions(rows, np.ones(len(rows), dtype=bool), data.index)
+        sample = self._sample
+        rows = self._recipe.matrix(sample)[0]
+        return self._directions(rows, np.ones(len(rows), dtype=bool), sample.row_index)
 
     @property
     def resid(self) -> pd.Series:
         """The angle from each row's fitted mean to the row; signed on the circle."""
-        data, between = self._data, signed_angle if self._on_circle else angle_between
-        angles = between(self.fittedvalues.array.vectors, data.x, data.coordinates.axial)
-        return pd.Series(data.coordinates.angle(angles), index=data.index, name="residual")
+        sample, between = self._sample, signed_angle if self._on_circle else angle_between
+        angles = between(self.fittedvalues.array.vectors, sample.x, sample.coordinates.axial)
+        return pd.Series(sample.coordinates.angle(angles), index=sample.row_index, name="residual")
 
     @quiet
-    def predict(self, data: Any = None) -> pd.Series:
+    def predict(self, data: pd.DataFrame | Mapping[str, object] | None = None) -> pd.Series:
         """The fitted mean for each row of a frame, as a direction column.
 
         Examples
@@ -140,7 +151,7 @@ class ModelResult(Reportable):
         if data is None:
             return self.fittedvalues
         frame = pd.DataFrame(data)
-        rows, present = new_rows(self._data, frame)
+        rows, present = self._recipe.new_rows(self._sample, frame)
         if self._estimable is not None:
             known = norm(rows - rows @ self._estimable @ self._estimable.T) < 1e-7 * norm(rows)
             if not known.all():
@@ -153,12 +164,12 @@ class ModelResult(Reportable):
     def anova(
         self,
         *,
-        typ: int = 2,
-        method: str = "welch",
-        pvalue: str = "auto",
-        covariance: str = "auto",
+        typ: Literal[2, 3] = 2,
+        method: Literal["welch", "manova"] = "welch",
+        pvalue: PValue = "auto",
+        covariance: Covariance = "auto",
         n_resamples: int = DEFAULT_RESAMPLES,
-        rng: Any = 0,
+        rng: Seed = 0,
     ) -> MultiResult:
         """A test of each term. The keywords are those of `dirframe.anova`.
 
@@ -170,14 +181,14 @@ class ModelResult(Reportable):
         ['sex', 'system']
         """
         settings = Settings(pvalue, n_resamples, rng, self.confidence_level)
-        return test_terms(self._data, settings, method, typ=typ, covariance=covariance)
+        return test_terms(self._sample, settings, method, typ=typ, covariance=covariance)
 
     @property
     def table(self) -> pd.DataFrame:
         """The table of `anova`: one row a term."""
         return self.anova().table
 
-    def plot(self, *, ax: Any = None, **options: Any) -> Any:
+    def plot(self, *, ax: AxesLike | None = None, **options: object) -> Drawn:
         """Draw the cells with their means and cones; the options are those of `dirframe.plot`.
 
         Examples
@@ -185,13 +196,14 @@ class ModelResult(Reportable):
         >>> import dirframe
         >>> ax = dirframe.lm("direction ~ C(set)", dirframe.datasets.load("desert_ants")).plot()
         """
-        return figures.samples({(): self._data.cell_sample()}, self.confidence_level, ax, options)
+        return figures.samples({(): self._sample}, self.confidence_level, ax, options)
 
     def _report(self) -> Report:
-        data, limits = self._data, self.conf_int().to_numpy()
-        coordinates, rows = data.coordinates, []
-        for ((name, part), found), (low, high) in zip(
-            self._estimates.iterrows(), limits, strict=True
+        sample, limits = self._sample, self.conf_int().to_numpy()
+        coordinates, rows = sample.coordinates, []
+        records = self._estimates.to_records(index=False)
+        for (name, part), found, (low, high) in zip(
+            self._estimates.index, records, limits, strict=True
         ):
             p = 2 * special.stdtr(found.df, -abs(found.estimate / found.error))
             figures_ = [figure(each) for each in (found.estimate, found.error, low, high)]
@@ -210,13 +222,13 @@ class ModelResult(Reportable):
             f"Coefficients ({coordinates.unit.strip()}), with robust errors. For tests of whole "
             "terms call .anova()."
         )
-        right = " + ".join(":".join(term) for term in data.terms) or "1"
+        right = " + ".join(":".join(term) for term in sample.terms) or "1"
         facts = [("Terms", right), ("Explained", f"{100 * self.rsquared:.1f}% of the dispersion.")]
         if not self._on_circle:
-            centre = coordinates.text(self._fit.chart.centre, 1)
+            centre = coordinates.text(self._centre, 1)
             facts.append(
                 ("Centre", f"{centre}; the coefficients are shifts from it along great circles.")
             )
-        facts.append(sections.data_fact(data.cell_sample(), self.nobs, self.n_dropped))
+        facts.append(sections.data_fact(sample, self.nobs, self.n_dropped))
         table = Table(caption, header, rows, 2 - self._on_circle)
         return Report(f"Linear model of the mean {coordinates.noun}", facts, [table], self.notes)

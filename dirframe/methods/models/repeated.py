@@ -7,8 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from dirframe.errors import DirframeError
-from dirframe.formula.frames import Data
-from dirframe.formula.model_matrix import Term, sloped, span
+from dirframe.formula.model_matrix import sloped, span
 from dirframe.geometry.circle import from_angle, to_angle
 from dirframe.geometry.linalg import outer
 from dirframe.geometry.sphere import TINY, carry, exp_map, tangent_basis
@@ -18,54 +17,35 @@ from dirframe.methods.models.hypotheses import hypotheses
 from dirframe.methods.outcome import Outcome
 from dirframe.resampling.draws import Flip
 from dirframe.resampling.engine import Settings, resample
-from dirframe.sample.factors import Covariate, Factor, cross
+from dirframe.sample.factors import Factor, Term, cross
 from dirframe.sample.rows import Rows
+from dirframe.sample.sample import Sample
 from dirframe.typing import FloatArray
 
 
-def varies_within(data: Data) -> set[str]:
-    """The variables that differ among the rows of some block."""
-    assert data.blocks is not None
-    blocks, names = data.blocks.codes, set()
-    first = np.unique(blocks, return_index=True)[1][blocks]
-    for name, each in data.variables.items():
-        values = each.values if isinstance(each, Covariate) else each.codes
-        if np.any(values != values[first]):
-            names.add(name)
-    return names
-
-
-def subject_means(data: Data) -> Data:
-    """One row a block, for a factor that is constant within blocks."""
-    assert data.blocks is not None
-    means = Repeated(data.in_order()).subjects()
-    note = f"The groups differ between subjects, so the rows are the means of {data.blocks.name}."
-    return replace(means, notes=(*means.notes, note))
-
-
 class Repeated:
-    """`data` has one row an observation, block by block."""
+    """`sample` has one row an observation, block by block."""
 
     title = "Hotelling's T² on the blocks' scores"
 
-    def __init__(self, data: Data) -> None:
-        assert data.blocks is not None
-        self.data, self.blocks, self.within = data, data.blocks.codes, varies_within(data)
+    def __init__(self, sample: Sample) -> None:
+        assert sample.units is not None
+        self.sample, self.blocks, self.within = sample, sample.units.codes, sample.varying
         self.starts, self.sizes = np.unique(self.blocks, return_index=True, return_counts=True)[1:]
         factors = [
-            v for n, v in data.variables.items() if n in self.within and isinstance(v, Factor)
+            v for n, v in sample.variables.items() if n in self.within and isinstance(v, Factor)
         ]
-        conditions = cross(factors, len(data.x))
-        rows = Rows(data.x, conditions.codes, len(conditions.levels), data.coordinates.axial)
-        terms = [term for term in data.terms if self.is_within(term)]
+        conditions = cross(factors, len(sample.x))
+        rows = Rows(sample.x, conditions.codes, len(conditions.levels), sample.coordinates.axial)
+        terms = [term for term in sample.terms if self.is_within(term)]
         mixed = any(not set(term) <= self.within for term in terms)
-        slopes = sloped(data.variables, terms, len(data.x))
-        self.found = row_offsets(rows, self.blocks, data.cells.codes if mixed else None, slopes)
+        slopes = sloped(sample.variables, terms, len(sample.x))
+        self.found = row_offsets(rows, self.blocks, sample.cells.codes if mixed else None, slopes)
         self.response, self.notes = self._centred(self.found.offsets), self.found.notes
         held = np.bincount(np.unique(self.blocks.astype(int) * rows.k + rows.codes) // rows.k)
         if (held < rows.k).any():
             self.notes.append(
-                f"{(held < rows.k).sum():,} of the {len(held):,} levels of {data.blocks.name} are "
+                f"{(held < rows.k).sum():,} of the {len(held):,} levels of {sample.units.name} are "
                 "incomplete, and are used for the conditions that they have."
             )
 
@@ -79,36 +59,30 @@ class Repeated:
     def is_within(self, term: Term) -> bool:
         return bool(self.within & set(term))
 
-    def subjects(self) -> Data:
+    def subjects(self) -> Sample:
         """One row a block: its mean, as it would be had the block every condition."""
-        data, found, means = self.data, self.found, self.found.means
-        plain = [span(data.variables, t, len(data.x)) for t in data.terms if set(t) <= self.within]
+        sample, found, means = self.sample, self.found, self.found.means
+        plain = [
+            span(sample.variables, t, len(sample.x)) for t in sample.terms if set(t) <= self.within
+        ]
         if plain:
             columns = np.hstack(plain)
             effects = np.linalg.lstsq(self._centred(columns), self.response, rcond=1e-9)[0]
             shift = (columns.mean(axis=0) - self._sums(columns) / self.sizes[:, None]) @ effects
-            if data.coordinates.q == 2:
+            if sample.coordinates.q == 2:
                 means = from_angle(to_angle(means) + shift[:, 0])
             else:
                 basis = tangent_basis(found.centre)
                 means = exp_map(means, carry(shift @ basis.T, found.centre, means))
-        between = tuple(
-            t for t in data.formula.terms if not self.is_within(tuple(e.name for e in t))
-        )
-        one = data.take(self.starts)
-        return replace(
-            one,
-            x=means,
-            formula=replace(data.formula, terms=between, blocks=()),
-            variables={n: each for n, each in one.variables.items() if n not in self.within},
-            blocks=None,
-        )
+        one = replace(sample.take(self.starts).with_vectors(means), units=None)
+        between = {name: each for name, each in one.variables.items() if name not in self.within}
+        return one.with_predictors(between, [t for t in sample.terms if not self.is_within(t)])
 
     def prepare(self, typ: int) -> dict[Term, FloatArray]:
         """The hypotheses, in the space of differences within blocks."""
-        data = self.data
+        sample = self.sample
         self.model, tested = hypotheses(
-            data.variables, data.terms, typ, np.ones(len(data.x)), self._centred
+            sample.variables, sample.terms, typ, np.ones(len(sample.x)), self._centred
         )
         self.informative = self.sizes > 1
         if self.informative.sum() < 2:

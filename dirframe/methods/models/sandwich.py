@@ -62,7 +62,8 @@ class Sandwich:
         r, p = tested.shape[1], self.response.shape[1]
         if np.median(self.inflation) > 1.9:  # two rows a cell leave nothing to reflect
             return True
-        return (self._full(tested) or self._freedom(tested) * (p == 1)) >= _F_TRUSTED_DF * r * p
+        df = self._full(tested) or (self._freedom(tested) if p == 1 else 0)
+        return bool(df >= _F_TRUSTED_DF * r * p)
 
     def _wald(self, tested: FloatArray, response: FloatArray) -> FloatArray:
         estimate, residuals = tested.T @ response, self._residuals(response)
@@ -73,7 +74,7 @@ class Sandwich:
             return dot(estimate, apply(inverse(transpose(scores) @ scores), estimate))
         variance = dot(residuals, residuals) * self.inflation / residuals.shape[-1]
         weight = inverse((tested.T * variance[..., None, :]) @ tested)
-        return (estimate * product(weight, estimate)).sum(axis=(-1, -2))
+        return np.asarray((estimate * product(weight, estimate)).sum(axis=(-1, -2)))
 
     def test(self, tested: FloatArray, how: str, settings: Settings) -> Outcome:
         r, p, full = tested.shape[1], self.response.shape[1], self._full(tested)

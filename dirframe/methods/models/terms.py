@@ -3,52 +3,42 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import replace
 from itertools import islice, product
-from typing import Any
 
 import numpy as np
 
 from dirframe.errors import DirframeError, choose, listing, plural, quiet, within
-from dirframe.formula.frames import Data
-from dirframe.formula.model_matrix import Term, check_size, span
+from dirframe.formula.model_matrix import check_size, span
 from dirframe.geometry.linalg import column_space
 from dirframe.methods.cautions import vague_means
 from dirframe.methods.means.manova import check_room, embedded, pillai_test
-from dirframe.methods.means.welch import COVARIANCES, WelchAnova, few_rows
+from dirframe.methods.means.welch import COVARIANCES, Covariance, WelchAnova, few_rows
 from dirframe.methods.models.cell_means import CellMeans
-from dirframe.methods.models.fitting import first_rows, fit_model
+from dirframe.methods.models.fitting import fit_model
 from dirframe.methods.models.hypotheses import check_type, hypotheses
 from dirframe.methods.models.repeated import Repeated
 from dirframe.methods.models.sandwich import Sandwich
-from dirframe.methods.outcome import Outcome, pick_pvalue, to_result
+from dirframe.methods.outcome import Outcome, Wording, pick_pvalue, to_result
 from dirframe.resampling.engine import Settings
 from dirframe.results.multi import MultiResult
 from dirframe.results.single import SingleResult
-from dirframe.sample.factors import Factor
+from dirframe.sample.factors import Factor, Term
 from dirframe.sample.sample import Sample
 from dirframe.typing import FloatArray
 
 _ROBUST = "independent rows; the cells may differ in spread and shape"
 
 
-@dataclass(frozen=True)
-class _Words:
-    method: str
-    title: str
-    null: str
-    symbol: str = "F"
-    assumes: str = _ROBUST
-    finding: str = "it has an effect"
+_FINDING = "it has an effect"
 
 
 class _Manova:
     title = "MANOVA on the embedded vectors (Pillai's trace)"
 
-    def __init__(self, data: Data, model: FloatArray) -> None:
-        check_room(len(data.x), data.coordinates.q, data.coordinates.axial, model.shape[1])
-        self.y, self.model = embedded(data.x, data.coordinates.axial), model
+    def __init__(self, sample: Sample, model: FloatArray) -> None:
+        check_room(len(sample.x), sample.coordinates.q, sample.coordinates.axial, model.shape[1])
+        self.y, self.model = embedded(sample.x, sample.coordinates.axial), model
 
     def test(self, tested: FloatArray, how: str, settings: Settings) -> Outcome:
         return pillai_test(
@@ -56,12 +46,15 @@ class _Manova:
         )
 
 
-def empty_cells(data: Data) -> list[str]:
+_Engine = CellMeans | Sandwich | Repeated | _Manova
+
+
+def empty_cells(sample: Sample) -> list[str]:
     """A note on the combinations that an interaction lacks."""
     notes = []
-    for term in data.terms:
-        factors = [each for each in map(data.variables.get, term) if isinstance(each, Factor)]
-        if len(factors) < 2 or any(set(term) < set(other) for other in data.terms):
+    for term in sample.terms:
+        factors = [each for each in map(sample.variables.get, term) if isinstance(each, Factor)]
+        if len(factors) < 2 or any(set(term) < set(other) for other in sample.terms):
             continue
         seen = set(
             map(tuple, np.unique(np.column_stack([f.codes for f in factors]), axis=0).tolist())
@@ -74,41 +67,40 @@ def empty_cells(data: Data) -> list[str]:
         if count:
             notes.append(
                 f"{':'.join(term)} has {plural(count, 'empty cell')}: {listing(labels)}"
-                f"{' and more' * (count > 4)}. The tests use the cells that there are."
+                f"{' and more' if count > 4 else ''}. The tests use the cells that there are."
             )
     return notes
 
 
 def _engine(
-    data: Data, method: str, typ: int, covariance: str
-) -> tuple[Any, dict[Term, FloatArray], list[str]]:
+    sample: Sample, method: str, typ: int, covariance: Covariance
+) -> tuple[_Engine, dict[Term, FloatArray], list[str]]:
     """What tests the terms, their hypotheses, and notes."""
-    sample = data.cell_sample()
-    moments, factors = sample.moments, all(isinstance(v, Factor) for v in data.variables.values())
+    moments = sample.moments
     if (
         method == "welch"
-        and factors
+        and sample.has_only_factors
         and moments.n.min() > 2
         and moments.deficit.all()
         and moments.has_mean.all()
     ):
-        first = first_rows(data)
-        check_size(data.variables, data.terms, len(first))
-        variables = {name: each.take(first) for name, each in data.variables.items()}
-        cells = CellMeans(data, sample, covariance)
+        first = sample.cells.examples()
+        check_size(sample.variables, sample.terms, len(first))
+        variables = {name: each.take(first) for name, each in sample.variables.items()}
+        cells = CellMeans(sample, covariance)
         notes = cells.chart.notes(cells.position) + vague_means(sample, moments)
-        return cells, hypotheses(variables, data.terms, typ, np.sqrt(moments.n)).tested, notes
-    data = data.in_order()
-    size = len(data.x)
-    check_size(data.variables, data.terms, size)
+        return cells, hypotheses(variables, sample.terms, typ, np.sqrt(moments.n)).tested, notes
+    sample = sample.in_order()
+    size = len(sample.x)
+    check_size(sample.variables, sample.terms, size)
     if method == "manova":
-        model, tested = hypotheses(data.variables, data.terms, typ, np.ones(size))
-        return _Manova(data, model), tested, []
+        model, tested = hypotheses(sample.variables, sample.terms, typ, np.ones(size))
+        return _Manova(sample, model), tested, []
     fit = fit_model(
-        data, np.hstack([span(data.variables, term, size) for term in [(), *data.terms]])
+        sample, np.hstack([span(sample.variables, term, size) for term in [(), *sample.terms]])
     )
     root = np.sqrt(fit.weights)
-    model, tested = hypotheses(data.variables, data.terms, typ, root)
+    model, tested = hypotheses(sample.variables, sample.terms, typ, root)
     return (
         Sandwich(fit.working * root[:, None], model, covariance),
         tested,
@@ -117,7 +109,11 @@ def _engine(
 
 
 def _each_term(
-    engine: Any, tested: dict[Term, FloatArray], sample: Sample, words: Any, settings: Settings
+    engine: _Engine,
+    tested: dict[Term, FloatArray],
+    sample: Sample,
+    words: Wording,
+    settings: Settings,
 ) -> dict[Term, SingleResult]:
     offered = ("f",) if isinstance(engine, _Manova) else ("f", "reflection")
     asked, results = pick_pvalue(settings.pvalue, offered, "A model with several terms"), {}
@@ -132,48 +128,43 @@ def _each_term(
                 ],
             )
         else:
-            how = (
-                asked
-                if asked != "auto"
-                else "f"
-                if len(offered) == 1 or engine.accurate(space)
-                else "reflection"
-            )
+            if asked != "auto":
+                how = asked
+            elif not isinstance(engine, _Manova) and not engine.accurate(space):
+                how = "reflection"
             with within(f"the term {name}"):
                 outcome = engine.test(space, how, settings.fresh())
-        said = words(
-            title=engine.title, null=f"The term {name} has no effect on the mean {{noun}}."
+        said = replace(
+            words, title=engine.title, null=f"The term {name} has no effect on the mean {{noun}}."
         )
         results[term] = to_result(said, sample, outcome, how, settings)
     return results
 
 
 def _independent(
-    data: Data, settings: Settings, method: str, typ: int, covariance: str
+    sample: Sample, settings: Settings, method: str, typ: int, covariance: Covariance
 ) -> tuple[dict[Term, SingleResult], list[str]]:
-    sample = replace(data.cell_sample(), notes=data.notes)
-    if data.is_one_way and method == "welch":
-        return {data.terms[0]: WelchAnova(sample, covariance=covariance)._fit(settings)}, []
-    engine, tested, notes = _engine(data, method, typ, covariance)
+    if sample.is_one_way and method == "welch":
+        return {sample.terms[0]: WelchAnova(sample, covariance=covariance)._fit(settings)}, []
+    engine, tested, notes = _engine(sample, method, typ, covariance)
     if method == "welch":
         notes += few_rows(sample)
     assumes = "cells of one spread and shape" if method == "manova" else _ROBUST
     return _each_term(
-        engine, tested, sample, partial(_Words, method, assumes=assumes), settings
+        engine, tested, sample, Wording(method, "", "F", assumes, "", _FINDING), settings
     ), notes
 
 
-def _blocked(
-    data: Data, settings: Settings, typ: int, covariance: str
+def _with_units(
+    sample: Sample, settings: Settings, typ: int, covariance: Covariance
 ) -> tuple[dict[Term, SingleResult], list[str]]:
-    assert data.blocks is not None
-    check_size(data.variables, data.terms, len(data.x))
-    engine, name = Repeated(data.in_order()), data.blocks.name
+    assert sample.units is not None
+    check_size(sample.variables, sample.terms, len(sample.x))
+    engine, name = Repeated(sample.in_order()), sample.units.name
     assumes = f"the levels of {name} are independent of one another"
     results, notes = {}, engine.notes
     if engine.within:
-        words = partial(_Words, "paired", symbol="T²", assumes=assumes)
-        sample = replace(data.cell_sample(), notes=data.notes)
+        words = Wording("paired", "", "T²", assumes, "", _FINDING)
         results = _each_term(engine, engine.prepare(typ), sample, words, settings)
     subjects = engine.subjects()
     if subjects.terms:
@@ -196,53 +187,55 @@ def _blocked(
 
 @quiet
 def test_terms(
-    data: Data, settings: Settings, method: str, *, typ: Any = 2, covariance: str = "auto"
+    sample: Sample, settings: Settings, method: str, *, typ: object = 2, covariance: object = "auto"
 ) -> MultiResult:
     """A test of each term, given the others."""
     typ = check_type(typ)
-    choose("covariance", covariance, COVARIANCES)
-    if not data.terms:
+    asked = choose("covariance", covariance, COVARIANCES)
+    if not sample.terms:
         raise DirframeError(
             "The model has no terms to test. Name some on the right of the formula."
         )
-    if method not in ("welch", "manova") or (method == "manova" and data.blocks is not None):
+    if method not in ("welch", "manova") or (method == "manova" and sample.units is not None):
         raise DirframeError(
             f"{method} is for one factor of independent groups. Leave out method= for a model, or "
             'make one factor, as in "a:b" or "C(x)".'
         )
     if method == "manova" and covariance != "auto":
         raise DirframeError("manova has no covariance= option. Leave it out.")
-    check_intercept(data)
-    if data.blocks is None:
-        results, notes = _independent(data, settings, method, typ, covariance)
+    check_intercept(sample)
+    if sample.units is None:
+        results, notes = _independent(sample, settings, method, typ, asked)
     else:
-        results, notes = _blocked(data, settings, typ, covariance)
-    notes = [*data.notes, *empty_cells(data), *notes]
+        results, notes = _with_units(sample, settings, typ, asked)
+    notes = [*sample.notes, *empty_cells(sample), *notes]
     given = "all the others" if typ == 3 else "those that do not contain it"
     tests = "; ".join(dict.fromkeys(each._words.title for each in results.values()))
     return MultiResult(
-        {
+        _results={
             ":".join(t): replace(
                 results[t], notes=tuple(dict.fromkeys([*notes, *results[t].notes]))
             )
-            for t in data.terms
+            for t in sample.terms
         },
-        ("term",),
-        f"ANOVA for mean {data.coordinates.nouns}, type {'I' * typ}",
-        {(): data.cell_sample()},
-        (("Null hypotheses", f"Each term has no effect, given {given}."), ("Tests", f"{tests}.")),
-        {},
-        tuple(notes),
-        data.n_dropped,
+        _names=("term",),
+        _title=f"ANOVA for mean {sample.coordinates.nouns}, type {'I' * typ}",
+        _samples={(): sample},
+        _facts=(
+            ("Null hypotheses", f"Each term has no effect, given {given}."),
+            ("Tests", f"{tests}."),
+        ),
+        _notes=tuple(notes),
+        n_dropped=sample.n_dropped,
     )
 
 
-def check_intercept(data: Data) -> None:
+def check_intercept(sample: Sample) -> None:
     """A model without a constant would force the mean through θ."""
     factors = [
-        all(isinstance(data.variables[name], Factor) for name in term) for term in data.terms
+        all(isinstance(sample.variables[name], Factor) for name in term) for term in sample.terms
     ]
-    if not data.formula.intercept and not any(factors):
+    if not sample.intercept and not any(factors):
         raise DirframeError(
             'Directions have no origin, so a model needs its intercept. Remove "0 +" or "- 1".'
         )

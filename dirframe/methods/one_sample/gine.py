@@ -93,7 +93,7 @@ class GineTest(Rounded, UniformityTest):
         def statistic(counts: FloatArray) -> FloatArray:
             n = counts.sum(axis=1)
             ordered = [(c, each, counts[:, each.order]) for c, each in parts]
-            return constant * n + sum(c * each.within(z) for c, each, z in ordered) / n
+            return np.asarray(constant * n + sum(c * each.within(z) for c, each, z in ordered) / n)
 
         return statistic
 
@@ -110,7 +110,7 @@ class GineTest(Rounded, UniformityTest):
         elif how == "monte_carlo":
 
             def of_samples(x: FloatArray) -> FloatArray:
-                return kernel(norm(x[:, :, None] - x[:, None])).sum(axis=(1, 2)) / n
+                return np.asarray(kernel(norm(x[:, :, None] - x[:, None])).sum(axis=(1, 2)) / n)
 
             outcome.resampled = self._simulated(of_samples, observed, settings, width=n)
         return outcome

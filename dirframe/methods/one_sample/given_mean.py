@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import ClassVar
 
-from dirframe.columns.series import one_vector
+from dirframe.columns.series import Directions, one_vector
 from dirframe.distributions.tails import f_tail
 from dirframe.errors import DirframeError
 from dirframe.estimates.precision import in_tangent_space, isotropic_precision, offsets
 from dirframe.geometry.circle import signed_angle
 from dirframe.geometry.linalg import apply, dot
 from dirframe.geometry.sphere import angle_between
-from dirframe.methods.means.welch import Studentised
+from dirframe.methods.base import Groups
+from dirframe.methods.means.welch import Covariance, Studentised
 from dirframe.methods.outcome import Approximation, Outcome
 from dirframe.results.sections import angle_text
 from dirframe.sample.moments import Moments
@@ -42,14 +43,14 @@ class MeanTest(Studentised):
     finding = "the mean {noun} is another"
     pvalues = ("f", "chi2", "reflection", "bootstrap")
     groups = (1, 1)
-    takes_blocks = False
+    serves: ClassVar = {}
 
     def __init__(
         self,
-        groups: Any,
+        groups: Groups,
         *,
-        mean: Any = None,
-        covariance: str = "auto",
+        mean: Directions | None = None,
+        covariance: Covariance = "auto",
         axial: bool | None = None,
         normalize: bool = True,
     ) -> None:

@@ -5,13 +5,12 @@ from __future__ import annotations
 import numbers
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from dirframe.errors import DirframeError, show
 from dirframe.geometry.circle import TURN, distinct, double, from_angle
-from dirframe.methods.base import Test
+from dirframe.methods.base import Groups, Test
 from dirframe.methods.outcome import Outcome
 from dirframe.resampling.draws import Simulate
 from dirframe.typing import FloatArray
@@ -41,7 +40,7 @@ class Lattice:
     def vectors(self, axial: bool) -> FloatArray:
         return from_angle(np.arange(self.size) * TURN / self.size / (2 if axial else 1))
 
-    def counts(self, n: int) -> Simulate:
+    def counts(self, n: int) -> Simulate[FloatArray]:
         """Draws of how many of n uniform rows fall on each point."""
         chances = np.full(self.size, 1 / self.size)
         return Simulate(
@@ -64,7 +63,7 @@ class Rounded(Test):
 
     def __init__(
         self,
-        groups: Any,
+        groups: Groups,
         *,
         resolution: float | None = None,
         axial: bool | None = None,

@@ -82,7 +82,7 @@ class KuiperTest(CircleTest):
     def _statistic(self, turns: FloatArray, counts: FloatArray, n: int) -> FloatArray:
         above = np.cumsum(counts, axis=-1) / n - turns
         spread = above.max(axis=-1) - (above - counts / n).min(axis=-1)
-        return spread * (np.sqrt(n) + 0.155 + 0.24 / np.sqrt(n))
+        return np.asarray(spread * (np.sqrt(n) + 0.155 + 0.24 / np.sqrt(n)))
 
     def _tail(self, statistic: float, n: int) -> float:
         squares = (np.arange(1, 40) * statistic) ** 2
@@ -113,7 +113,7 @@ class WatsonUniformityTest(CircleTest):
         length = np.diff(turns, append=turns[..., :1] + 1)
         middle = np.cumsum(counts, axis=-1) / n - turns - length / 2
         middle = middle - (length * middle).sum(axis=-1, keepdims=True)
-        return n * (length * (middle**2 + length**2 / 12)).sum(axis=-1)
+        return np.asarray(n * (length * (middle**2 + length**2 / 12)).sum(axis=-1))
 
     def _tail(self, statistic: float, n: int) -> float:
         modified = (statistic - 0.1 / n + 0.1 / n**2) * (1 + 0.8 / n)  # Stephens's form
@@ -149,7 +149,7 @@ class RaoSpacingTest(CircleTest):
         taken = np.where(counts > 0, turns, -np.inf)
         latest = np.maximum(np.maximum.accumulate(taken, -1), taken.max(-1, keepdims=True) - 1)
         gaps = np.diff(latest, prepend=latest[..., -1:] - 1)
-        return self._turn * (gaps - 1 / n).clip(0).sum(axis=-1)
+        return np.asarray(self._turn * (gaps - 1 / n).clip(0).sum(axis=-1))
 
     def _tail(self, statistic: float, n: int) -> float:
         excess = statistic / self._turn - (1 - 1 / n) ** n

@@ -54,7 +54,7 @@ class SymmetryTest(Test):
     def _skew(self) -> float:
         """From the mean of (t - c)u, with c such that estimating the mean does not disturb it."""
         moments = self._moments
-        rows, mean, p = moments.source, moments.mean[0], moments.p  # type: ignore[attr-defined]
+        rows, mean, p = moments.rows_as_given, moments.mean[0], moments.p
         t, u = rows.x @ mean, tangent(rows.x, mean)
         counts, sines = np.ones(len(t)) if rows.counts is None else rows.counts, dot(u, u)
         # 1 - t (1 - t² for axes) serves for t, and keeps its digits in tight data.
@@ -76,14 +76,13 @@ class SymmetryTest(Test):
             parts["oval"] = (float(statistics[0]), freedom)
         statistic, df = map(float, np.sum(list(parts.values()), axis=0))
         outcome = Outcome(statistic, (df,), float(chi2_tail(statistic, df)))
-        outcome.details = {
-            f"pvalue_{name}": float(chi2_tail(*part)) for name, part in parts.items()
-        }
+        self._part_pvalues = [float(chi2_tail(*part)) for part in parts.values()]
+        outcome.details = {f"pvalue_{n}": p for n, p in zip(parts, self._part_pvalues, strict=True)}
         return outcome
 
     def _remark(self, outcome: Outcome, how: str) -> None:
         if len(outcome.details) > 1:
-            skew, oval = map(p_value, outcome.details.values())
+            skew, oval = (p_value(each) for each in self._part_pvalues)
             outcome.facts = (("Its parts", f"p {skew} for skew, and {oval} for an oval scatter."),)
         outcome.notes += vague_means(self._sample, self._moments)
         if self._sample.nobs < 20:

@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from scipy import special
 
-from dirframe.columns.series import one_vector
+from dirframe.columns.series import Directions, one_vector
 from dirframe.distributions.tails import chi2_tail, rayleigh_tail
 from dirframe.estimates.screening import bingham_statistic
 from dirframe.geometry.circle import double
 from dirframe.geometry.linalg import dot
 from dirframe.geometry.sphere import unit
-from dirframe.methods.base import Test
+from dirframe.methods.base import Groups, Test
 from dirframe.methods.outcome import Approximation, Outcome
 from dirframe.resampling.draws import Simulate
 from dirframe.resampling.engine import Resampled, Settings, resample
@@ -97,7 +96,12 @@ class RayleighTest(_MomentTest):
     instead = "bingham"
 
     def __init__(
-        self, groups: Any, *, toward: Any = None, axial: bool | None = None, normalize: bool = True
+        self,
+        groups: Groups,
+        *,
+        toward: Directions | None = None,
+        axial: bool | None = None,
+        normalize: bool = True,
     ) -> None:
         super().__init__(groups, axial=axial, normalize=normalize)
         coordinates, self._toward = self._sample.coordinates, None

@@ -8,7 +8,7 @@ made simultaneous and balanced by ranks: a resample's least rank over the pairs 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import ClassVar
 
 import numpy as np
 
@@ -27,11 +27,13 @@ from dirframe.resampling.progress import progress
 from dirframe.results.multi import MultiResult
 from dirframe.results.report import percent
 from dirframe.results.rotation import RotationResult
+from dirframe.results.single import SingleResult
 from dirframe.sample.moments import Moments, RowMoments
 from dirframe.sample.rows import Rows
 from dirframe.sample.sample import Sample
 from dirframe.sample.schemes import Bootstrap
-from dirframe.typing import FloatArray
+from dirframe.sample.study import Study
+from dirframe.typing import FloatArray, IntArray, Label
 
 # Resamples at the two levels of the double bootstrap. An inner family-wise p is at least about
 # pairs / resamples, so the inner level grows with the pairs, as far as n_resamples.
@@ -48,7 +50,7 @@ def rotation_apart(
     wedge = dot(e, e) - dot(e, d) ** 2 + dot(f, f) - dot(a, f) ** 2
     wedge += 2 * (dot(e, a) * dot(d, f) - dot(e, f) * dot(d, a))
     angle = 2 * np.arcsin((np.sqrt((scalar**2 + wedge).clip(0)) / 2).clip(0, 1))
-    return np.minimum(angle, np.pi - angle) if axial else angle
+    return np.asarray(np.minimum(angle, np.pi - angle) if axial else angle)
 
 
 def resampled_means(moments: Moments, settings: Settings) -> FloatArray:
@@ -96,7 +98,7 @@ def _roots(
     return np.stack(parts, axis=1)
 
 
-def _at_least(ordered: FloatArray, values: FloatArray) -> FloatArray:
+def _at_least(ordered: FloatArray, values: FloatArray) -> IntArray:
     """How many of each pair's sorted roots are at least each value."""
     columns = zip(ordered.T, np.moveaxis(values * (1 - 1e-9) - 1e-13, -1, 0), strict=True)
     return np.stack([len(own) - np.searchsorted(own, value) for own, value in columns], axis=-1)
@@ -109,7 +111,7 @@ class _Levels:
         self.ordered, self.size = np.sort(roots, axis=0), len(roots)
         self.least = np.sort(_at_least(self.ordered, roots).min(axis=1))
 
-    def of_counts(self, counts: FloatArray) -> FloatArray:
+    def of_counts(self, counts: IntArray) -> FloatArray:
         """A root joins its own pair's resamples, which gives it rank counts + 1."""
         single = self.ordered.shape[1] == 1
         as_extreme = counts if single else np.searchsorted(self.least, counts + 1, side="right")
@@ -149,6 +151,7 @@ class _Rotation(Test):
     null = "The two groups have the same mean {noun}."
     finding = "the mean {nouns} differ"
     pvalues = ("bootstrap",)
+    serves: ClassVar = {Study.NESTED: "means"}
 
     def _check(self) -> None:
         self._sample.rows('method="rotation"')
@@ -157,29 +160,32 @@ class _Rotation(Test):
         self._need_spread()
 
 
-def _geometry(sample: Sample, radius: float) -> dict[str, Any]:
+def _geometry(sample: Sample, radius: float) -> dict[str, object]:
     """The rotation between a pair's means, and the interval for its angle."""
     coordinates, (a, b) = sample.coordinates, sample.moments.mean
     a, whole = coordinates.canonical(a), whole_space(coordinates.axial)
     b = align(b, a) if coordinates.axial else b
-    way, angle = heading(a, b)
+    bearing, distance = heading(a, b)
+    angle = float(distance)
     low, high = max(angle - radius, 0), min(angle + radius, whole)
-    matrix = turn(np.eye(len(a)), a, way, angle).T
+    matrix = turn(np.eye(len(a)), a, bearing, distance).T
     if len(a) == 2:
-        angle = signed_angle(a, b, coordinates.axial)
+        angle = float(signed_angle(a, b, coordinates.axial))
         low, high, axis = angle - radius, angle + radius, None
     else:
-        axis = np.cross(a, way) if len(a) == 3 else outer(a, way) - outer(way, a)
+        axis = np.cross(a, bearing) if len(a) == 3 else outer(a, bearing) - outer(bearing, a)
     angles = {"angle": angle, "angle_low": low, "angle_high": high, "radius": radius}
     details = {name: float(coordinates.angle(value)) for name, value in angles.items()}
     return details | {"axis": axis, "matrix": matrix}
 
 
 @quiet
-def rotations(sample: Sample, settings: Settings, *, double: bool = False) -> MultiResult:
+def rotations(sample: Sample, settings: Settings, *, double: object = False) -> MultiResult:
     """Simultaneous sets for all pairs."""
-    pairs, moments = all_pairs(sample), sample.moments
+    all_pairs(sample)
     test = _Rotation(sample)
+    sample = test._sample
+    pairs, moments = all_pairs(sample), sample.moments
     test._how(settings.pvalue)
     size = settings.n_resamples
     limits.check(
@@ -191,7 +197,8 @@ def rotations(sample: Sample, settings: Settings, *, double: bool = False) -> Mu
     roots = _roots(moments.mean, resampled_means(moments, settings), pairs, moments.axial)
     levels, tail = _Levels(roots), 1 - settings.confidence_level
     by_count = levels.of_counts(np.arange(size + 1))
-    if check_flag("double", double):
+    double = check_flag("double", double)
+    if double:
         calibration = _calibration(moments, pairs, settings)
         # The inner p-values are coarser, so compare on their own grid.
         coarse = np.maximum(by_count, calibration.min()) * (1 + 1e-9)
@@ -205,7 +212,7 @@ def rotations(sample: Sample, settings: Settings, *, double: bool = False) -> Mu
         )
     first, second = np.transpose(pairs)
     observed = angle_between(moments.mean[first], moments.mean[second], moments.axial)
-    counts, results = _at_least(levels.ordered, observed), {}
+    counts, results = _at_least(levels.ordered, observed), dict[Label, SingleResult]()
     for i, numbers in enumerate(pairs):
         pair = sample.select(numbers)
         values = sample.coordinates.angle(roots[: KEPT // len(pairs) + 1, i])
@@ -215,10 +222,10 @@ def rotations(sample: Sample, settings: Settings, *, double: bool = False) -> Mu
             details=_geometry(pair, float(radii[i]))
             | {"pvalue_unadjusted": (1 + counts[i]) / (size + 1)},
             notes=notes,
-            scheme=f"{'double ' * double}bootstrap resamples within groups",
+            scheme=f"{'double bootstrap' if double else 'bootstrap'} resamples within groups",
         )
         results[tuple(pair.labels)] = RotationResult.of(
-            to_result(test, pair, outcome, "bootstrap", settings)
+            to_result(test._wording, pair, outcome, "bootstrap", settings)
         )
     columns = pair_columns(results)
     for name in ("radius", "pvalue_unadjusted"):
@@ -227,7 +234,14 @@ def rotations(sample: Sample, settings: Settings, *, double: bool = False) -> Mu
     title = next(iter(results.values()))._words.title
     facts = pair_facts(sample, intervals)
     return MultiResult(
-        results, PAIR, title, {(): sample}, facts, columns, sample.notes, sample.n_dropped
+        _results=results,
+        _names=PAIR,
+        _title=title,
+        _samples={(): sample},
+        _facts=facts,
+        _columns=columns,
+        _notes=sample.notes,
+        n_dropped=sample.n_dropped,
     )
 
 

@@ -5,19 +5,22 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 
 from dirframe import limits
 from dirframe.errors import DirframeError, quiet, show, within
+from dirframe.methods.base import Test
 from dirframe.methods.pairs.intervals import between_groups, within_blocks
 from dirframe.resampling.engine import Settings
 from dirframe.resampling.progress import progress
-from dirframe.results.multi import MultiResult
+from dirframe.results.multi import Column, MultiResult
 from dirframe.results.report import percent
 from dirframe.results.single import SingleResult
 from dirframe.sample.sample import Sample
+from dirframe.sample.study import Study
+from dirframe.sample.unit_means import unit_means
+from dirframe.typing import Label
 
 PAIR = ("group_1", "group_2")
 
@@ -31,9 +34,11 @@ def all_pairs(sample: Sample) -> list[tuple[int, int]]:
     return list(combinations(range(sample.k), 2))
 
 
-def pair_columns(results: Mapping[Any, SingleResult]) -> dict[str, Any]:
+def pair_columns(results: Mapping[Label, SingleResult]) -> dict[str, Column]:
     """What the table of `pairwise` adds to every result's."""
-    columns: dict[str, Any] = dict(zip(PAIR, zip(*results, strict=True), strict=True))
+    columns: dict[str, Column] = {
+        name: [each._sample.labels[i] for each in results.values()] for i, name in enumerate(PAIR)
+    }
     for name in ("angle", "angle_low", "angle_high"):
         columns[name] = [each.details[name] for each in results.values()]
     columns["reject"] = [r.pvalue <= 1 - r.confidence_level + 1e-12 for r in results.values()]
@@ -53,17 +58,18 @@ def pair_facts(sample: Sample, intervals: str) -> tuple[tuple[str, str], ...]:
 
 @quiet
 def test_pairs(
-    sample: Sample, make: Callable[[Sample], Any], settings: Settings, simultaneous: bool
+    sample: Sample, make: Callable[[Sample], Test], settings: Settings, simultaneous: bool
 ) -> MultiResult:
     """`make` gives the test for a sample of two groups."""
-    pairs, results = all_pairs(sample), {}
+    sample = unit_means(sample) if sample.study is Study.NESTED else sample
+    pairs, results = all_pairs(sample), dict[Label, SingleResult]()
     tail = (1 - settings.confidence_level) / (len(pairs) if simultaneous else 1)
     with progress(len(pairs), "pairs") as advance:
         for numbers in pairs:
             pair = sample.select(numbers)
             with within(f"the pair {show(tuple(pair.labels))}"):
                 result = make(pair)._fit(settings.fresh())
-            found = (between_groups if pair.blocks is None else within_blocks)(pair, tail)
+            found = (between_groups if pair.units is None else within_blocks)(pair, tail)
             angles = map(pair.coordinates.angle, found)
             details = dict(zip(("angle", "angle_low", "angle_high"), angles, strict=True))
             results[tuple(pair.labels)] = replace(result, _details=result.details | details)
@@ -79,12 +85,12 @@ def test_pairs(
     kind = "simultaneous (Bonferroni) " if simultaneous and len(pairs) > 1 else ""
     intervals = f"{kind}{percent(settings.confidence_level)} limits, by the F approximation"
     return MultiResult(
-        results,
-        PAIR,
-        f"Pairwise comparisons: {result._words.title}",
-        {(): sample},
-        pair_facts(sample, intervals),
-        pair_columns(results),
-        notes,
-        sample.n_dropped,
+        _results=results,
+        _names=PAIR,
+        _title=f"Pairwise comparisons: {result._words.title}",
+        _samples={(): sample},
+        _facts=pair_facts(sample, intervals),
+        _columns=pair_columns(results),
+        _notes=notes,
+        n_dropped=sample.n_dropped,
     )

@@ -36,15 +36,15 @@ def between_groups(pair: Sample, tail: float) -> Interval:
     """From each mean's own covariance, with Satterthwaite's degrees of freedom."""
     moments = pair.moments
     (first, second), n, p = moments.mean, moments.n, moments.p
-    way, angle = heading(first, align(second, first) if moments.axial else second)
+    bearing, distance = heading(first, align(second, first) if moments.axial else second)
     basis, variances = tangent_basis(first), 1 / isotropic_precision(moments)
     df = np.nan_to_num(variances.sum() ** 2 / (variances**2 / (n - 1)).sum(), nan=n.min() - 1)
     if n.min() < 5 * p:
         shape = variances.sum() * p * f_quantile(tail, p, p * df)
     else:
-        bases = np.stack([basis, carried_basis(basis, first, way, angle)])
+        bases = np.stack([basis, carried_basis(basis, first, bearing, distance)])
         shape = sandwich(bases, covariance(moments)).sum(axis=0) * hotelling_quantile(tail, p, df)
-    return _interval(angle * way @ basis, shape, moments.axial)
+    return _interval(distance * bearing @ basis, shape, moments.axial)
 
 
 def within_blocks(pair: Sample, tail: float) -> Interval:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import ClassVar
 
 import numpy as np
 
@@ -16,15 +17,15 @@ from dirframe.resampling.engine import Settings
 from dirframe.results.report import figure, p_value
 from dirframe.sample.rows import Rows
 from dirframe.sample.sample import Sample
-from dirframe.typing import FloatArray
+from dirframe.typing import BoolArray, FloatArray
 
 _CLASSES = ((5, "A"), (10, "B"), (20, "C"), (np.inf, "indeterminate"))
 
 
-def opposed(x: FloatArray, counts: FloatArray | None) -> FloatArray:
+def opposed(x: FloatArray, counts: FloatArray | None) -> BoolArray:
     """Which rows point away from the principal axis, taken toward north (or else down)."""
     axis = top_eigenvector(x.T @ (x if counts is None else x * counts[:, None]))
-    return x @ axis * np.sign(axis[0] or axis[-1]) < 0
+    return np.asarray(x @ axis * np.sign(axis[0] or axis[-1]) < 0)
 
 
 def one_polarity(sample: Sample) -> Sample:
@@ -35,7 +36,7 @@ def one_polarity(sample: Sample) -> Sample:
             "reversal_test needs directions on the sphere, as from decinc(dec, inc)."
         )
     if not sample.names:
-        codes = opposed(rows.x, rows.counts).astype(np.int8)
+        codes = opposed(rows.x, rows.counts).astype(np.intp)
         note = "Polarity was assigned by the principal axis, with its northward end as normal."
         if not 0 < codes.sum() < len(codes):
             raise DirframeError(
@@ -69,6 +70,7 @@ class ReversalTest(WatsonVAnova):
     null = "The two polarities have antipodal mean directions."
     finding = "the reversal test fails"
     pvalues = ("monte_carlo",)
+    serves: ClassVar = {}
 
     def _check(self) -> None:
         self._need_rows(2)

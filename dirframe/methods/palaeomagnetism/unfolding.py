@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -11,7 +10,6 @@ from dirframe import limits
 from dirframe.columns.constructors import column
 from dirframe.columns.series import bedding
 from dirframe.errors import DirframeError, quiet, within
-from dirframe.formula.frames import TILT, Data
 from dirframe.geometry.linalg import outer, top_eigenvalue_3d
 from dirframe.geometry.sphere import angle_between, pole, untilt
 from dirframe.methods.base import Test
@@ -22,6 +20,7 @@ from dirframe.resampling.draws import Redraw, multiplicities
 from dirframe.resampling.engine import KEPT, Resampled, Settings, batches
 from dirframe.results.fold import GRID, FoldResult
 from dirframe.results.report import p_value, percent
+from dirframe.results.single import SingleResult
 from dirframe.sample.sample import Sample
 from dirframe.typing import FloatArray
 
@@ -47,7 +46,7 @@ def _peak(curves: FloatArray) -> FloatArray:
     inner = top.clip(1, len(GRID) - 2)
     before, at, after = (curves[each, inner + step] for step in (-1, 0, 1))
     shift = np.nan_to_num((after - before) / (2 * (2 * at - before - after))).clip(-0.5, 0.5)
-    return GRID[top] + shift * (top == inner) * (GRID[1] - GRID[0])
+    return np.asarray(GRID[top] + shift * (top == inner) * (GRID[1] - GRID[0]))
 
 
 def _two_sided(peaks: FloatArray, value: float) -> float:
@@ -62,7 +61,7 @@ def _verdict(low: float, high: float) -> str:
     return {(True, False): "post-folding", (False, True): "pre-folding"}.get(holds, "inconclusive")
 
 
-def _limbs(sample: Sample, settings: Settings) -> Any:
+def _limbs(sample: Sample, settings: Settings) -> SingleResult:
     with within("the test of the limbs' common mean"):
         return WelchAnova(sample)._fit(settings.fresh(pvalue="auto"))
 
@@ -75,10 +74,11 @@ def _one_polarity(
     flip = opposed(untilt(rows.x, beds[0], beds[1] * best / 100), rows.counts)
     flip = ~flip if np.average(flip, weights=rows.counts) > 0.5 else flip
     x = rows.x * np.where(flip & (not rows.axial), -1.0, 1.0)[:, None]
-    reading = sample.reading + ", with the rarer polarity flipped" * bool(np.any(x != rows.x))
-    before = replace(sample, source=replace(rows, x=x), reading=reading)
-    after = replace(rows, x=untilt(x, *beds))
-    return before, replace(before, source=after, reading=f"{reading}, untilted")
+    reading = sample.reading
+    if np.any(x != rows.x):
+        reading += ", with the rarer polarity flipped"
+    before = replace(sample.with_vectors(x), reading=reading)
+    return before, replace(sample.with_vectors(untilt(x, *beds)), reading=f"{reading}, untilted")
 
 
 def _bootstrap(x: FloatArray, settings: Settings) -> tuple[FloatArray, FloatArray]:
@@ -100,21 +100,15 @@ def _bootstrap(x: FloatArray, settings: Settings) -> tuple[FloatArray, FloatArra
 
 
 @quiet
-def fold_test(data: Data, settings: Settings) -> FoldResult:
+def fold_test(sample: Sample, settings: Settings) -> FoldResult:
     """The largest eigenvalue against percent unfolding; polarity does not affect it."""
-    sample = data.sample("fold_test")
     test = _Fold(sample)
-    if data.tilt_correction not in (None, 0, "0"):
-        raise DirframeError(
-            f"fold_test needs directions in situ, and these have {TILT} {data.tilt_correction}. "
-            f"Use df[df.{TILT} == 0]."
-        )
     how = test._how(settings.pvalue)
     beds = bedding(
-        data.coordinates,
-        data.extras["dip_direction"],
-        data.extras["dip"],
-        column(data.x, data.coordinates, data.index),
+        sample.coordinates,
+        sample.extras["dip_direction"],
+        sample.extras["dip"],
+        column(sample.x, sample.coordinates, sample.row_index),
     )
     if np.isnan(beds).any():
         raise DirframeError("Some rows have blank bedding. Fill it in or drop them.")
@@ -127,7 +121,7 @@ def fold_test(data: Data, settings: Settings) -> FoldResult:
     limits.check(sample.nobs, limits.DISTANCE_ROWS, "rows for a fold test", "Use site means.")
     limits.check(settings.n_resamples, limits.SIMULATIONS, "resamples of a fold test", "Use fewer.")
     order = sample.rows("fold_test").order(*beds)
-    x = untilt(data.x[order, None], beds[0][order, None], beds[1][order, None] * GRID / 100)
+    x = untilt(sample.x[order, None], beds[0][order, None], beds[1][order, None] * GRID / 100)
     curves, drawn = _bootstrap(x, settings)
     best, tail = float(_peak(curves[:1])[0]), (1 - settings.confidence_level) / 2
     low, high = map(float, np.quantile(drawn, [tail, 1 - tail]))
@@ -155,4 +149,6 @@ def fold_test(data: Data, settings: Settings) -> FoldResult:
         outcome.details |= {"before": before, "after": after}
         both = f"p {p_value(before.pvalue)} in situ, and {p_value(after.pvalue)} untilted"
         outcome.facts += (("Common mean", f"Of the limbs, by Welch's test: {both}."),)
-    return FoldResult(**vars(to_result(test, sample, outcome, how, settings)), _curves=curves)
+    return FoldResult(
+        **vars(to_result(test._wording, sample, outcome, how, settings)), _curves=curves
+    )

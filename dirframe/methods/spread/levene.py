@@ -13,7 +13,7 @@ from dirframe.methods.spread.equal_spread import ConcentrationTest
 from dirframe.resampling.draws import Relabel
 from dirframe.resampling.engine import Settings, resample
 from dirframe.sample.rows import Rows
-from dirframe.typing import FloatArray
+from dirframe.typing import Codes, FloatArray
 
 
 def _smooth_medians(rows: Rows, start: FloatArray, spread: FloatArray) -> FloatArray:
@@ -74,11 +74,11 @@ class LeveneConcentration(ConcentrationTest):
                 "Check the grouping and the rounding of the data."
             )
 
-        def statistic(labels: FloatArray) -> FloatArray:
+        def statistic(labels: Codes) -> FloatArray:
             cells = (labels + rows.k * np.arange(len(labels))[:, None]).ravel()
             sums = np.bincount(cells, np.tile(counts * values, len(labels))).reshape(-1, rows.k)
             between = (sums**2 / rows.n).sum(axis=1)
-            return between / df[0] / ((total - between).clip(0) / df[1])
+            return np.asarray(between / df[0] / ((total - between).clip(0) / df[1]))
 
         observed = float(statistic(rows.codes[None])[0])
         outcome = Outcome(observed, df, float(f_tail(observed, *df)))

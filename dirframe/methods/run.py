@@ -1,0 +1,98 @@
+"""From a sample and a method's name to a result: one test, or one a group, term, pair or method."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from pandas.api.types import is_list_like
+
+from dirframe.errors import DirframeError, check_options
+from dirframe.methods.means.concentration_weighted import per_group
+from dirframe.methods.models.terms import test_terms
+from dirframe.methods.pairs.each_pair import test_pairs
+from dirframe.methods.registry import REGISTRY, make
+from dirframe.resampling.engine import Settings
+from dirframe.results.combine import Result
+from dirframe.results.multi import MultiResult
+from dirframe.results.single import SingleResult
+from dirframe.sample.sample import Sample
+from dirframe.sample.strata import Strata
+from dirframe.typing import Label
+
+Options = Mapping[str, object]
+
+
+def one_test(
+    verb: str, method: str | None, sample: Sample, settings: Settings, options: Options
+) -> SingleResult:
+    """Each call starts the seed again, so that a part gives what it would give alone."""
+    return make(verb, method, sample, options)._fit(settings.fresh())
+
+
+def each_group(
+    verb: str, method: str | None, sample: Sample, settings: Settings, options: Options
+) -> Result:
+    """A test of one group, on each."""
+    if not sample.names:
+        return one_test(verb, method, sample, settings, options)
+    results = Strata.of_groups(sample).each(lambda g: one_test(verb, method, g, settings, options))
+    first = next(iter(results.values()))
+    return MultiResult(
+        _results=results,
+        _names=sample.names,
+        _title=first._words.title,
+        _samples={(): sample},
+        _facts=(("Null hypothesis", f"In each group: {first.null[0].lower()}{first.null[1:]}"),),
+        _notes=sample.notes,
+        n_dropped=sample.n_dropped,
+    )
+
+
+def test_means(
+    method: str | None, sample: Sample, settings: Settings, typ: int, options: Options
+) -> Result:
+    """One test for one grouping; for a model, one of each term."""
+    if sample.is_one_way:
+        return one_test("anova", method, sample, settings, options)
+    check_options(test_terms, options, "a model")
+    name = "welch" if method is None or (method == "paired" and sample.units) else method
+    return test_terms(sample, settings, name, typ=typ, **options)
+
+
+def each_method(sample: Sample, settings: Settings) -> MultiResult:
+    """Every test of means that applies, with notes on why the others do not."""
+    results, skipped = dict[Label, SingleResult](), dict[str, list[str]]()
+    for method in REGISTRY["anova"]:
+        try:
+            result = one_test("anova", method, sample, settings, {})
+            results[result.method] = result
+        except DirframeError as error:
+            reason = str(error).partition(". Use ")[0].replace(method, "it").rstrip(".")
+            skipped.setdefault(reason, []).append(method)
+    first = next(iter(results.values()), None) or one_test("anova", None, sample, settings, {})
+    notes = [f"Left out {', '.join(names)}: {reason}." for reason, names in skipped.items()]
+    return MultiResult(
+        _results=results,
+        _names=("method",),
+        _title=f"Tests for mean {sample.coordinates.nouns}, side by side",
+        _samples={(): first._sample},
+        _facts=(("Null hypothesis", first.null),),
+        _columns={"assumes": [each._words.assumes for each in results.values()]},
+        _notes=(*first._sample.notes, *notes),
+        n_dropped=first._sample.n_dropped,
+    )
+
+
+def each_pair(
+    method: str, sample: Sample, settings: Settings, simultaneous: bool, options: Options
+) -> MultiResult:
+    """Options given in the groups' order are keyed by label, for a pair to find its own."""
+    keyed = dict(options)
+    for name in ("kappa", "scores"):
+        if is_list_like(options.get(name)):
+            keyed[name] = dict(
+                zip(sample.labels, per_group(name, options[name], sample), strict=True)
+            )
+    return test_pairs(
+        sample, lambda pair: make("anova", method, pair, keyed), settings, simultaneous
+    )

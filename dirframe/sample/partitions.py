@@ -1,0 +1,79 @@
+"""A Dask frame as a source of sums. Each sum is one pass over the partitions; rows stay there."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from dirframe.errors import DirframeError
+from dirframe.sample.factors import recode
+from dirframe.sample.rows import RowFunction, Rows
+from dirframe.typing import FloatArray, Floats, Label
+
+# A partition's rows of one stratum, with the labels of their groups; None if it has none.
+RowReader = Callable[[pd.DataFrame], tuple[Rows, Sequence[Label]] | None]
+
+
+@dataclass(frozen=True, eq=False)
+class Partitions:
+    """`frames` are delayed pandas frames, which `read` turns into rows on the workers."""
+
+    frames: Sequence[object]
+    read: RowReader
+    labels: Sequence[Label]
+    n: FloatArray
+    q: int
+    axial: bool
+    transform: RowFunction | None = None
+
+    def mapped(self, function: RowFunction) -> Partitions:
+        return replace(self, transform=function, axial=False)
+
+    def select(self, groups: list[int]) -> Partitions:
+        return replace(self, labels=[self.labels[group] for group in groups], n=self.n[groups])
+
+    def total(self, function: RowFunction, *per_group: FloatArray) -> FloatArray:
+        return self._add_up(Rows.total, function, per_group)
+
+    def gram(self, function: RowFunction, *per_group: FloatArray) -> FloatArray:
+        return self._add_up(Rows.gram, function, per_group)
+
+    def _add_up(
+        self, how: RowFunction, function: RowFunction, per_group: Sequence[FloatArray]
+    ) -> FloatArray:
+        from dask import delayed
+
+        work = delayed(partial(replace(self, frames=())._of_one, how, function, per_group))
+        parts = [work(frame) for frame in self.frames]
+        while len(parts) > 1:
+            parts = [delayed(sum)(parts[i : i + 8]) for i in range(0, len(parts), 8)]
+        return np.asarray(parts[0].compute())
+
+    def _of_one(
+        self,
+        how: RowFunction,
+        function: RowFunction,
+        per_group: Sequence[FloatArray],
+        frame: pd.DataFrame,
+    ) -> Floats:
+        found = self.read(frame)
+        if found is None:
+            return 0.0
+        codes = recode(found[0].codes, found[1], self.labels)
+        rows = replace(found[0], codes=codes, k=len(self.labels)).take(codes >= 0)
+        with np.errstate(all="ignore"):
+            return how(
+                rows.mapped(self.transform) if self.transform else rows, function, *per_group
+            )
+
+
+def needs_rows(purpose: str) -> DirframeError:
+    """The error for asking more of a Dask frame than its sums."""
+    return DirframeError(
+        f"{purpose} needs the rows themselves, and a Dask frame gives only sums. Call .compute() "
+        'on it first, or use describe, or a one-way anova with pvalue="f" or "chi2".'
+    )
