@@ -84,6 +84,7 @@ class Formula:
     terms: tuple[tuple[Expression, ...], ...] = ()
     units: tuple[Expression, ...] = ()
     intercept: bool = True
+    subunits: tuple[tuple[Expression, ...], ...] = ()  # levels within the units, outermost first
 
     @property
     def expressions(self) -> list[Expression]:
