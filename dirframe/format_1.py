@@ -81,6 +81,8 @@ def _migrate(result: object, state: dict[str, Any]) -> None:
         state["_resampled_minus_log_p"] = state.pop("_rescale") is not None
     elif "_samples" in state:
         state["_samples"] = {key: _sample(each) for key, each in state["_samples"].items()}
+        key = next(iter(state["_samples"]))
+        state["_strata"] = state["_names"][: len(key) if isinstance(key, tuple) else 1]
     else:
         data, fit = state.pop("_data"), state.pop("_fit")
         recipe = Recipe({each.name: each for each in data.formula.expressions}, data.frame)

@@ -83,6 +83,7 @@ def across_strata(strata: Strata, parts: Mapping[Label, Result]) -> Result:
         _facts=(("Null hypothesis", f"Within {where}: {first.null[0].lower()}{first.null[1:]}"),),
         _notes=strata.notes,
         n_dropped=strata.n_dropped,
+        _strata=strata.names,
     )
 
 
@@ -107,4 +108,5 @@ def _joined(strata: Strata, parts: Mapping[Label, MultiResult], where: str) -> M
         _columns=columns,
         _notes=notes,
         n_dropped=strata.n_dropped,
+        _strata=strata.names,
     )

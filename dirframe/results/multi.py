@@ -65,6 +65,7 @@ class MultiResult(Reportable):
     _columns: Mapping[str, Column] = field(default_factory=dict)
     _notes: tuple[str, ...] = ()
     n_dropped: int = 0
+    _strata: tuple[str, ...] = ()  # the first of `_names`, which key `_samples`
 
     def __getitem__(self, key: Label) -> SingleResult:
         if key not in self._results:
@@ -110,7 +111,7 @@ class MultiResult(Reportable):
     @property
     def groups(self) -> pd.DataFrame:
         """Each group, as `describe` gives it."""
-        return stacked(self._groups, self._names)
+        return stacked(self._groups, self._strata)
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
@@ -182,7 +183,7 @@ class MultiResult(Reportable):
             return parts[()]
         first = next(iter(parts.values()))
         rows = [[label(key), *row] for key, part in parts.items() for row in part.rows]
-        header = [", ".join(_stratum_names(parts, self._names)), *first.header]
+        header = [", ".join(self._strata), *first.header]
         total = sum(sample.k for sample in self._samples.values())
         caption = first.caption.partition(" The first ")[0]
         return sections.shortened(caption, header, rows[:MOST_ROWS], total, 2)
@@ -214,14 +215,15 @@ class MultiResult(Reportable):
         return figures.draw(self, self._figures(), kind, ax, options)
 
 
-def _stratum_names(parts: Mapping[Label, object], names: tuple[str, ...]) -> tuple[str, ...]:
-    key = next(iter(parts))
-    return names[: len(key) if isinstance(key, tuple) else 1]
-
-
 def stacked(tables: Mapping[Label, pd.DataFrame], names: tuple[str, ...]) -> pd.DataFrame:
-    """The strata's tables as one; `names` begins with the names of the strata."""
-    if () in tables:
+    """The strata's tables as one."""
+    if not names:
         return tables[()].copy()
-    table = pd.concat(tables, names=list(_stratum_names(tables, names)))
-    return table.droplevel(-1) if table.index.names[-1] is None else table
+    table = pd.concat(tables.values())
+    strata = label_index(list(tables), names).repeat([len(each) for each in tables.values()])
+    if table.index.names == [None]:
+        return table.set_axis(strata)
+    levels = [
+        each.get_level_values(i) for each in (strata, table.index) for i in range(each.nlevels)
+    ]
+    return table.set_axis(pd.MultiIndex.from_arrays(levels))

@@ -78,3 +78,10 @@ def test_cones_cover_the_mean_of_oval_data(axial):
 def test_a_concentration_of_1e8(axial):
     table = fisher_groups((5000,), kappa=1e8, axial=axial).directional.describe()
     assert table.kappa.iloc[0] == pytest.approx(5e7 if axial else 1e8, rel=0.05)
+
+
+def test_strata_whose_labels_are_tuples(ants):
+    frame = ants.assign(place=[(i % 2, "a") for i in range(len(ants))])
+    table = frame.directional.describe("set", by="place")
+    assert table.index.names == ["place", "set"] and table.index[0] == ((0, "a"), 1)
+    assert frame.directional.pairwise("set", by="place", pvalue="f").groups.equals(table)
