@@ -15,6 +15,8 @@ from typing import TYPE_CHECKING
 from dirframe import limits
 from dirframe.columns.constructors import CONSTRUCTORS
 from dirframe.errors import DirframeError, show, unknown
+from dirframe.formula.bars import Bar, NoPlaceForBar, branches, protect_or, take_bars
+from dirframe.formula.tokens import QUOTE_HINT, TOKEN, exact_name, quoted, split
 
 if TYPE_CHECKING:
     from patsy.infix_parser import ParseNode
@@ -23,14 +25,7 @@ STATEFUL = ("center", "standardize", "scale", "bs", "cr", "cc", "te")
 CONTRASTS = ("Treatment", "Sum", "Helmert", "Poly", "Diff", "ContrastMatrix")
 _FUNCTIONS = (*CONSTRUCTORS, *STATEFUL, *CONTRASTS, "C", "I")
 _WORDS = ("np", "True", "False", "None", "and", "or", "not", "in", "is", "if", "else")
-_STRING = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
-_TOKEN = re.compile(
-    rf"(?P<quoted>`[^`]*`)|(?P<q>Q\(\s*(?:{_STRING}|\d+)\s*\))|(?P<string>{_STRING})"
-    r"|(?P<number>\d[\w.]*)|(?P<name>(?:\.\s*)?[^\W\d]\w*)|(?P<other>.)",
-    re.DOTALL,
-)
 _PLACEHOLDER = re.compile(r"\b_column(\d+)_\b")
-_QUOTE_HINT = "Put a column's name in back-quotes if it has spaces or signs, as in `wind dir`."
 
 
 @dataclass(frozen=True)
@@ -48,6 +43,11 @@ class Expression:
     def name(self) -> str:
         """The expression as the user would write it."""
         return _PLACEHOLDER.sub(lambda match: str(self.labels[int(match[1])]), self.code)
+
+    @property
+    def source(self) -> str:
+        """The same with names quoted where need be, so that it can be read again."""
+        return _PLACEHOLDER.sub(lambda match: quoted(self.labels[int(match[1])]), self.code)
 
     @property
     def reading(self) -> str:
@@ -112,20 +112,18 @@ def parse(
         )
     text = str(text)
     limits.check(len(text), limits.FORMULA_LENGTH, "characters in the formula", _SHORTER)
-    left, right = _split(text, "~", labels)
-    if right is None:
-        exact = _exact(left, labels)
-        if exact is None:
-            alone = re.match(rf"\s*({'|'.join(CONSTRUCTORS)})\s*\(", left) or left == "direction"
-        else:
-            alone = is_direction(labels[exact])
-        left, right = (left, "1") if alone else ("", left)
-    right, block = _split(right, "|", labels)
-    terms, intercept = _terms(right, labels)
-    blocks = () if block is None else _terms(block, labels)[0]
-    if block is not None and len(blocks) != 1:
-        raise DirframeError("After | name one block, as in `| child` or `| family:child`.")
-    return Formula(_response(left, labels), terms, blocks[0] if blocks else (), intercept)
+    left, right = split(text, "~", labels)
+    has_tilde = right is not None
+    fixed, bars = take_bars(left if right is None else right, labels)
+    if has_tilde:
+        lead = f"{left.strip()} ~ {fixed.strip() or 1}"
+    else:
+        lead = fixed.strip()
+        left = fixed if _is_response(fixed, labels, is_direction) else ""
+    has_no_terms = (left and not has_tilde) or (bars and not fixed.strip())
+    terms, intercept = ((), True) if has_no_terms else _terms(fixed, labels)
+    units, *subunits = _levels(bars, labels, lead) or [()]
+    return Formula(_response(left, labels), terms, units, intercept, tuple(subunits))
 
 
 def find(label: object, labels: dict[str, Hashable]) -> Hashable:
@@ -140,33 +138,50 @@ def find(label: object, labels: dict[str, Hashable]) -> Hashable:
 _SHORTER = "Compute the pieces as columns of the frame, and name those."
 
 
-def _exact(text: str, labels: dict[str, Hashable]) -> str | None:
-    return next((each for each in (text, text.strip()) if each in labels), None)
+def _is_response(
+    text: str, labels: dict[str, Hashable], is_direction: Callable[[Hashable], bool]
+) -> bool:
+    exact = exact_name(text, labels)
+    if exact is not None:
+        return is_direction(labels[exact])
+    text = text.strip()
+    if re.fullmatch("`[^`]*`", text) and text[1:-1] in labels:
+        return is_direction(labels[text[1:-1]])
+    return text == "direction" or bool(re.match(rf"({'|'.join(CONSTRUCTORS)})\s*\(", text))
 
 
-def _split(text: str, sign: str, labels: dict[str, Hashable]) -> tuple[str, str | None]:
-    """The two sides of a sign that stands outside brackets, quotes and column names."""
-    if sign not in text or _exact(text, labels) is not None:
-        return text, None
-    for match in re.finditer(re.escape(sign), text):
-        sides = text[: match.start()], text[match.end() :]
-        named = [_exact(side, labels) is not None for side in sides]
-        if all(known or sign not in side for known, side in zip(named, sides, strict=True)) and any(
-            named
-        ):
-            return sides
-    depth, places = 0, []
-    for token in _TOKEN.finditer(text):
-        depth += (token[0] in "([{") - (token[0] in ")]}")
-        if token[0] == sign and not depth:
-            places.append(token.start())
-    if len(places) > 1:
-        raise DirframeError(f"The formula has more than one {sign}. {_QUOTE_HINT}")
-    return (text[: places[0]], text[places[0] + 1 :]) if places else (text, None)
+def _levels(
+    bars: list[Bar], labels: dict[str, Hashable], lead: str
+) -> list[tuple[Expression, ...]]:
+    """The unit, then each level within it. `lead` is the formula without its bars."""
+    expressions: dict[str, Expression] = {}
+    groupings: list[tuple[str, ...]] = []
+    for bar in bars:
+        if bar.slopes.strip() not in ("", "1"):
+            _terms(bar.slopes, labels)  # unused, but a misspelt name is still a mistake
+        terms = _terms(bar.unit, labels)[0] if bar.unit.strip() else ()
+        if not terms:
+            raise DirframeError("After | name the unit, as in `| bird` or `| cage:number`.")
+        expressions |= {each.source: each for term in terms for each in term}
+        named = [tuple(each.source for each in term) for term in terms]
+        if bar.outermost_only:
+            named = [term for term in named if not any(set(other) < set(term) for other in named)]
+        groupings += named
+    chains = branches(groupings)
+    if len(chains) > 1:
+        units = ["/".join(":".join(level) for level in chain) for chain in chains]
+        formulas = [f"{lead} | {unit}".strip() for unit in units]
+        written = [repr(each) if '"' in each else f'"{each}"' for each in formulas]
+        raise DirframeError(
+            f"The units {' and '.join(units)} are crossed, and an analysis takes one kind of "
+            f"unit. Run {' and '.join(written)}, and trust what they agree on. If one lies within "
+            "the other, write outer/inner."
+        )
+    return [tuple(expressions[name] for name in level) for chain in chains for level in chain]
 
 
 def _response(text: str, labels: dict[str, Hashable]) -> Expression | None:
-    exact = _exact(text, labels)
+    exact = exact_name(text, labels)
     if exact is not None:
         return Expression.of_column(labels[exact])
     if text.strip() in ("", "direction"):
@@ -180,7 +195,7 @@ def _response(text: str, labels: dict[str, Hashable]) -> Expression | None:
 def _terms(
     text: str, labels: dict[str, Hashable]
 ) -> tuple[tuple[tuple[Expression, ...], ...], bool]:
-    exact = _exact(text, labels)
+    exact = exact_name(text, labels)
     if exact is not None:
         return ((Expression.of_column(labels[exact]),),), True
     if text.strip() == "1":
@@ -189,12 +204,17 @@ def _terms(
         raise DirframeError('The formula names no groups; write it as in "direction ~ group".')
     whole = _translate(text, labels)
     try:
-        terms = _describe(whole.code)
+        terms = _describe(protect_or(whole.code))
+    except NoPlaceForBar:
+        raise DirframeError(
+            f"Cannot read the | in {show(text.strip())}. Add a unit as a term of its own, as in "
+            '"group + (1 | bird)"; for "or", write I(a | b).'
+        ) from None
     except DirframeError:
         raise
     except Exception as error:  # patsy's tokenizer raises many kinds
         reason = Expression(getattr(error, "message", "it is incomplete"), whole.labels).name
-        raise DirframeError(f"Cannot read {show(text.strip())}: {reason}. {_QUOTE_HINT}") from None
+        raise DirframeError(f"Cannot read {show(text.strip())}: {reason}. {QUOTE_HINT}") from None
     found = tuple(tuple(Expression(code, whole.labels) for code in term) for term in terms if term)
     return found, () in terms
 
@@ -225,7 +245,7 @@ def _most_terms(node: ParseNode) -> int:
 def _translate(text: str, labels: dict[str, Hashable]) -> Expression:
     used: dict[Hashable, int] = {}
     parts, depth = [], 0
-    for token in _TOKEN.finditer(text):
+    for token in TOKEN.finditer(text):
         part, name = token[0], _column_named(token, labels, depth)
         if name is not None:
             part = f"_column{used.setdefault(find(name, labels), len(used))}_"
@@ -233,7 +253,7 @@ def _translate(text: str, labels: dict[str, Hashable]) -> Expression:
             raise DirframeError(f"{part} is reserved in formulas; rename that value.")
         elif token.lastgroup == "other":
             if part in "`'\"#\\":
-                raise DirframeError(f"Cannot read {show(text)}: a stray {part}. {_QUOTE_HINT}")
+                raise DirframeError(f"Cannot read {show(text)}: a stray {part}. {QUOTE_HINT}")
             depth += (part in "([{") - (part in ")]}")
             limits.check(depth, limits.FORMULA_DEPTH, "nested brackets in the formula", _SHORTER)
         parts.append(" " if part.isspace() else part)
@@ -260,4 +280,4 @@ def _column_named(token: re.Match[str], labels: dict[str, Hashable], depth: int)
     if after.startswith("(") and not odd:
         raise unknown("function", word, _FUNCTIONS)
     error = unknown("column", word, labels.values())
-    raise DirframeError(f"{error} {_QUOTE_HINT}" if odd else str(error))
+    raise DirframeError(f"{error} {QUOTE_HINT}" if odd else str(error))
