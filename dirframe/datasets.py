@@ -28,6 +28,7 @@ class _About(TypedDict):
     licence: str
     units: str
     direction: str
+    times: NotRequired[list[str]]
     note: NotRequired[str]
     columns: dict[str, str]
 
@@ -73,7 +74,7 @@ def load(name: str) -> pd.DataFrame:
     1    1      3         3
     """
     about = _metadata()[choose("data set", name, available())]
-    frame = pd.read_csv(_FOLDER / f"{name}.csv")
+    frame = pd.read_csv(_FOLDER / f"{name}.csv", parse_dates=about.get("times"))
     response = parse_for(about["direction"], frame).response
     assert response is not None
     return frame.assign(direction=read_response(response, frame))

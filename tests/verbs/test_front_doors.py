@@ -52,7 +52,7 @@ def test_errors_take_one_line(capsys, words):
 @pytest.mark.parametrize("name", dirframe.datasets.available())
 def test_every_data_set_is_documented(name):
     frame, about = dirframe.datasets.load(name), dirframe.datasets.info(name)
-    assert not frame.direction.isna().any()
+    assert frame.direction.isna().any() == (name == "new_york_wind")  # calms
     for word in ("Source:", "Licence:", "Units:", *(f"  {c} " for c in frame if c != "direction")):
         assert word in about
 
