@@ -62,7 +62,7 @@ from dirframe.results.rotation import RotationResult
 from dirframe.results.single import SingleResult
 from dirframe.verbs.checks import concentration, homogeneity, mean_test, symmetry, uniformity
 from dirframe.verbs.field import fold_test, reversal_test
-from dirframe.verbs.looking import describe, plot
+from dirframe.verbs.looking import describe, means, plot
 from dirframe.verbs.means import anova, compare, lm, pairwise
 
 __version__ = "0.1.0"
@@ -122,6 +122,7 @@ __all__ = [
     "lm",
     "lonlat",
     "mean_test",
+    "means",
     "pairwise",
     "plane",
     "plot",

@@ -21,7 +21,7 @@ from dirframe.errors import DirframeError, check_options, choose, unknown
 
 VERBS = [name for name in vars(FrameAccessor) if name[0] != "_" and name not in ("plot", "expand")]
 _FOR_READ = list(inspect.signature(dirframe.read).parameters)[1:]
-_AS_TYPED = ("sep", "decimal", "comment", "encoding", "table", "sheet", "by", "counts")
+_AS_TYPED = ("sep", "decimal", "comment", "encoding", "table", "sheet", "by", "counts", "weights")
 
 
 class _Parser(argparse.ArgumentParser):

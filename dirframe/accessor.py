@@ -19,7 +19,8 @@ from dirframe.columns.dtype import DirectionDtype
 from dirframe.columns.series import SeriesAccessor
 from dirframe.formula.dask_frames import is_dask
 from dirframe.typing import FormulaLike
-from dirframe.verbs import checks, field, looking, means
+from dirframe.verbs import checks, field, looking
+from dirframe.verbs import means as of_means
 
 T = TypeVar("T")
 
@@ -54,10 +55,11 @@ class FrameAccessor:
 
     describe = _method(looking.describe)
     plot = _method(looking.plot)
-    anova = _method(means.anova)
-    compare = _method(means.compare)
-    pairwise = _method(means.pairwise)
-    lm = _method(means.lm)
+    means = _method(looking.means)
+    anova = _method(of_means.anova)
+    compare = _method(of_means.compare)
+    pairwise = _method(of_means.pairwise)
+    lm = _method(of_means.lm)
     homogeneity = _method(checks.homogeneity)
     concentration = _method(checks.concentration)
     uniformity = _method(checks.uniformity)

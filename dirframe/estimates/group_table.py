@@ -5,14 +5,16 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from dirframe.columns.coordinates import Coordinates
 from dirframe.distributions.concentration import fisher_kappa, watson_kappa
 from dirframe.distributions.tails import f_quantile, hotelling_quantile
 from dirframe.errors import quiet
 from dirframe.estimates.precision import covariance, isotropic_precision
 from dirframe.estimates.screening import uniform_tail
+from dirframe.geometry.sums import sum_by_code
 from dirframe.sample.moments import Moments
 from dirframe.sample.sample import Sample
-from dirframe.typing import FloatArray
+from dirframe.typing import FloatArray, IntArray
 
 
 def whole_space(axial: bool) -> float:
@@ -43,18 +45,53 @@ def fisher_cones(moments: Moments, level: float) -> FloatArray:
     return np.asarray(2 * np.arcsin(np.sqrt(versine / 2).clip(0, 1)))
 
 
-def _spread(sample: Sample) -> tuple[FloatArray, FloatArray]:
-    """Mean resultant length, and the standard deviation in radians."""
-    moments = sample.moments
-    n, fold = moments.n, 2 if moments.axial else 1
-    short = np.where(moments.has_mean, fold * moments.deficit / n, 1.0).clip(0, 1)
-    if moments.q == 2:
+def length_and_sd(
+    n: FloatArray, deficit: FloatArray, angle_sums: FloatArray | None, coordinates: Coordinates
+) -> tuple[FloatArray, FloatArray]:
+    """Mean resultant length, and the standard deviation in radians. A table has no `angle_sums`."""
+    fold = 2 if coordinates.axial else 1
+    short = (fold * deficit / n).clip(0, 1)
+    if coordinates.q == 2:
         return 1 - short, np.sqrt(-2 * np.log1p(-short)) / fold + 0.0
-    if sample.is_table:
+    if angle_sums is None:
         return 1 - short, 2 * np.arcsin(np.sqrt(short / 2))
-    sums = moments.angle_sums
-    sd = np.where(moments.has_mean, np.sqrt(sums[:, 0] / n) * (moments.deficit > 0), np.nan)
-    return (sums[:, 1] / n).clip(0, 1) if moments.axial else 1 - short, sd
+    sd = np.sqrt(angle_sums[:, 0] / n) * (deficit > 0)
+    return (angle_sums[:, 1] / n).clip(0, 1) if coordinates.axial else 1 - short, sd
+
+
+def _spread(sample: Sample) -> tuple[FloatArray, FloatArray]:
+    moments, coordinates = sample.moments, sample.coordinates
+    sums = None if sample.is_table or moments.q == 2 else moments.angle_sums
+    deficit = np.where(moments.has_mean, moments.deficit, moments.n)
+    length, sd = length_and_sd(moments.n, deficit, sums, coordinates)
+    return length, np.where(moments.has_mean | (sums is None), sd, np.nan)
+
+
+def mean_lengths(means: Sample) -> FloatArray:
+    """The mean resultant length of the rows behind each of the units' means."""
+    within = means.within
+    assert within is not None
+    with np.errstate(all="ignore"):
+        return length_and_sd(within.n, within.deficit, within.angle_sums, means.coordinates)[0]
+
+
+def _kappa(shortfall: FloatArray, coordinates: Coordinates) -> FloatArray:
+    return (watson_kappa if coordinates.axial else fisher_kappa)(shortfall, coordinates.q)
+
+
+def _within_units(means: Sample) -> dict[str, FloatArray | IntArray]:
+    """The spread of rows about their own unit's mean, pooled over n - 1 rows a unit."""
+    within, coordinates = means.within, means.coordinates
+    assert within is not None and means.tally is not None
+    columns = np.column_stack([means.tally, within.n - 1, within.deficit, within.angle_sums])
+    sums = sum_by_code(columns, means.cells.codes, means.k)
+    df, known = sums[:, 1].clip(1e-300), sums[:, 1] > 0
+    sd = length_and_sd(df, sums[:, 2], sums[:, 3:], coordinates)[1]
+    return {
+        "n_rows": sums[:, 0].round().astype(np.intp),
+        "within_sd": np.where(known, coordinates.angle(sd), np.nan),
+        "within_kappa": np.where(known, _kappa((sums[:, 2] / df).clip(0, 1), coordinates), np.nan),
+    }
 
 
 @quiet
@@ -65,11 +102,11 @@ def group_table(sample: Sample, level: float) -> pd.DataFrame:
     means = coordinates.from_vectors(np.where(moments.has_mean[:, None], moments.mean, np.nan))
     length, sd = _spread(sample)
     columns = {
-        "n": n.astype(np.int64),
+        "n": moments.sizes.astype(np.int64),
         **{f"mean_{name}": each for name, each in zip(coordinates.names, means.T, strict=True)},
         "mean_resultant_length": length,
         "sd": coordinates.angle(sd),
-        "kappa": (watson_kappa if moments.axial else fisher_kappa)(moments.deficit / n, q),
+        "kappa": _kappa(moments.deficit / n, coordinates),
         "cone": coordinates.angle(cones(sample, level)),
     }
     if moments.axial:
@@ -79,6 +116,13 @@ def group_table(sample: Sample, level: float) -> pd.DataFrame:
             "k": (n - 1) / moments.deficit,
             "alpha95": np.degrees(fisher_cones(moments, 0.95)),
         }
+    if moments.mean_weight is not None:
+        columns["n_effective"] = n
+        if not moments.axial:
+            weight = moments.mean_weight
+            columns |= {"mean_resultant": weight * length, "mean_weight": weight}
+    if sample.within:
+        columns |= _within_units(sample)
     return pd.DataFrame(columns, index=sample.index)
 
 
@@ -109,5 +153,13 @@ def undefined_notes(sample: Sample) -> list[str]:
             "values balance exactly; what depends on the mean is NaN."
         )
     if moments.q == 3 and not moments.axial and np.any(moments.n == 1):
-        notes.append(f"{sample.named(moments.n == 1)} has one row, so k and alpha95 are NaN.")
+        notes.append(
+            f"{sample.named(moments.n == 1)} has one {sample.row_noun}, so k and alpha95 are NaN."
+        )
+    if sample.within:
+        single = np.bincount(sample.cells.codes, sample.within.n > 1) == 0
+        if single.any():
+            notes.append(
+                f"{sample.named(single)} has one row a unit, so the within_ columns are NaN."
+            )
     return notes

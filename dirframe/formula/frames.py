@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,7 @@ from dirframe.sample.factors import Factor, Variable, cross, members
 from dirframe.sample.rows import Rows
 from dirframe.sample.sample import Sample
 from dirframe.sample.strata import Strata
+from dirframe.sample.unit_means import without_subunits
 from dirframe.typing import BoolArray, FloatArray, FormulaLike, Frame, Label, Selection
 
 
@@ -53,6 +55,18 @@ def read_counts(frame: pd.DataFrame, label: Label) -> FloatArray:
         "counts= takes whole numbers of observations, 0 or more; it does not take weights.",
     )
     return counts
+
+
+def read_weights(frame: pd.DataFrame, label: Label) -> FloatArray:
+    """A column of importances."""
+    cells = Cells(column_of(frame, label), "weights")
+    weights = cells.numbers(notation.number, large=True)
+    cells.refuse(
+        (weights < 0) | (weights > 1e100) | ((weights > 0) & (weights < 1e-100)),
+        "of a kind that cannot be a weight",
+        "weights= takes finite numbers, 0 or more. Make a missing-value code NaN first.",
+    )
+    return weights
 
 
 def evaluate_formula(text: FormulaLike, data: Frame, request: Request) -> Strata:
@@ -99,20 +113,29 @@ class _Columns:
         by = [Expression.of_column(column_of(frame, label).name) for label in request.strata]
         self.strata = [read_factor(each, frame) for each in by]
         self.units = [read_factor(each, frame) for each in formula.units]
+        self.subunits = [[read_factor(each, frame) for each in level] for level in formula.subunits]
+        self.weights = None if request.weights is None else read_weights(frame, request.weights)
+        self.reading = self.response.reading
+        if request.weights is not None:
+            self.reading += f", weighted by {show(request.weights)}"
         self.counts = None if request.counts is None else read_counts(frame, request.counts)
         roles = {**request.extras, **request.table}
         self.extras = {role: column_of(frame, label) for role, label in roles.items()}
-        used = {label for each in (*expressions, *formula.units) for label in each.columns.values()}
+        used = {label for each in formula.everything for label in each.columns.values()}
         self.single = [name for name in SINGLE_VALUED if name in frame and name not in used]
-        self.gaps = self._gaps(str(request.counts))
-        self.lost = np.logical_or.reduce([np.zeros(len(frame), bool), *self.gaps.values()])
+        self.gaps = self._gaps(str(request.counts), str(request.weights))
+        self.idle = np.zeros(len(frame), bool) if self.weights is None else self.weights == 0
+        self.lost = np.logical_or.reduce([self.idle, *self.gaps.values()])
         self.kept = ~self.lost if self.counts is None else ~self.lost & (self.counts > 0)
 
-    def _gaps(self, counts_name: str) -> dict[str, BoolArray]:
-        """Which rows lack each column; a row that was never observed lacks nothing."""
-        variables = (*self.variables.values(), *self.strata, *self.units)
+    def _gaps(self, counts_name: str, weights_name: str) -> dict[str, BoolArray]:
+        """Which rows lack each column; a row with a count or weight of 0 lacks nothing."""
+        variables = (*self.variables.values(), *self.strata, *self.units, *chain(*self.subunits))
         gaps = {self.response.name: self.values.isna()} | {v.name: v.missing for v in variables}
         gaps |= {str(each.name): each.isna().to_numpy() for each in self.extras.values()}
+        if self.weights is not None:
+            gaps = {name: gap & (self.weights != 0) for name, gap in gaps.items()}
+            gaps[weights_name] = np.isnan(self.weights)
         if self.counts is not None:
             gaps = {name: gap & (self.counts != 0) for name, gap in gaps.items()}
             gaps[counts_name] = np.isnan(self.counts)
@@ -129,7 +152,7 @@ class _Columns:
         dropped, factors = self._dropped(slice(None)), self.strata
         if not self.kept.any():
             lacking = listing(self.gaps) or "a value"
-            error = NoRows(f"No row is left: each has a count of 0 or lacks {lacking}.")
+            error = NoRows(f"No row is left: each has a count or weight of 0, or lacks {lacking}.")
             error.n_dropped = dropped
             raise error
         if not factors:
@@ -149,10 +172,11 @@ class _Columns:
             )
         return Strata(strata.names, parts, dropped, tuple(notes))
 
-    def _dropped(self, rows: Selection) -> int:
+    def _dropped(self, rows: Selection, among: BoolArray | None = None) -> int:
+        lost = (self.lost if among is None else among)[rows]
         if self.counts is None:
-            return int(np.count_nonzero(self.lost[rows]))
-        return int(np.nan_to_num(self.counts[rows][self.lost[rows]], nan=1).sum())
+            return int(np.count_nonzero(lost))
+        return int(np.nan_to_num(self.counts[rows][lost], nan=1).sum())
 
     def _sample(self, stratum: Selection) -> Sample:
         kept, coordinates = self.kept[stratum], self.values._coordinates
@@ -160,15 +184,16 @@ class _Columns:
         # A slice is a view, and a result must not change with the user's frame.
         x = self.values.vectors.copy() if isinstance(rows, slice) else self.values.vectors[rows]
         counts = None if self.counts is None else self.counts[rows].copy()
+        weights = None if self.weights is None else self.weights[rows].copy()
         variables = {name: each.take(rows) for name, each in self.variables.items()}
         cells, units = cross(variables.values(), len(x)), [each.take(rows) for each in self.units]
         notes = self._notes(stratum, variables) + [note for each in units for note in each.notes()]
-        return Sample(
-            Rows(x, cells.codes, len(cells.levels), coordinates.axial, counts),
+        sample = Sample(
+            Rows(x, cells.codes, len(cells.levels), coordinates.axial, counts, weights),
             cells.levels,
             coordinates,
             names=cells.names,
-            reading=self.response.reading,
+            reading=self.reading,
             n_dropped=self._dropped(stratum),
             notes=tuple(notes),
             units=cross(units, len(x)) if units else None,
@@ -178,7 +203,10 @@ class _Columns:
             row_index=self.frame.index[rows],
             extras={role: each.iloc[rows] for role, each in self.extras.items()},
             constants={name: self._constant(name, rows) for name in self.single},
+            spellings={each.name: each.spelled for each in self.formula.everything},
         )
+        levels = [cross([f.take(rows) for f in level], len(x)) for level in self.subunits]
+        return without_subunits(sample, levels) if levels else sample
 
     def _constant(self, name: str, rows: Selection) -> object:
         values = list(get_column(self.frame, name).iloc[rows].dropna().unique())
@@ -187,11 +215,13 @@ class _Columns:
 
     def _notes(self, stratum: Selection, variables: Mapping[str, Variable]) -> list[str]:
         notes, dropped = list(self.notes), self._dropped(stratum)
-        if dropped:
-            names = [name for name, gap in self.gaps.items() if gap[stratum].any()]
-            notes.append(
-                f"Dropped {plural(dropped, 'row')} with no value of {listing(names, form=str)}."
-            )
+        names = [name for name, gap in self.gaps.items() if gap[stratum].any()]
+        idle = self._dropped(stratum, self.idle) if dropped else 0
+        if dropped > idle:
+            lacking = listing(names, form=str)
+            notes.append(f"Dropped {plural(dropped - idle, 'row')} with no value of {lacking}.")
+        if idle:
+            notes.append(f"Dropped {plural(idle, 'row')} with a weight of 0.")
         for name, variable in variables.items():
             notes += variable.notes()
             before = self.variables[name]

@@ -26,7 +26,7 @@ def check_size(variables: Mapping[str, Variable], terms: Sequence[Term], rows: i
                 f"{name} has only the level {listing(each.levels)}. Leave it out of the formula."
             )
     width = sum(math.prod(widths[name] for name in term) for term in terms)
-    instead = "Leave out the largest factor, or make it the block after |."
+    instead = "Leave out the largest factor, or make it the unit after |."
     limits.check(width, limits.MODEL_PARAMETERS, "columns in the model", instead)
     limits.check(width * rows, limits.MATRIX_ENTRIES, "entries in the model matrix", instead)
 

@@ -45,6 +45,16 @@ class Expression:
         return _PLACEHOLDER.sub(lambda match: str(self.labels[int(match[1])]), self.code)
 
     @property
+    def spelled(self) -> str:
+        """The same, with back-quotes where a formula needs them."""
+
+        def quoted(match: re.Match[str]) -> str:
+            label = str(self.labels[int(match[1])])
+            return label if label.isidentifier() else f"`{label}`"
+
+        return _PLACEHOLDER.sub(quoted, self.code)
+
+    @property
     def source(self) -> str:
         """The same with names quoted where need be, so that it can be read again."""
         return _PLACEHOLDER.sub(lambda match: quoted(self.labels[int(match[1])]), self.code)
@@ -90,6 +100,15 @@ class Formula:
     def expressions(self) -> list[Expression]:
         """Each variable of the terms, once."""
         return list({each.name: each for term in self.terms for each in term}.values())
+
+    @property
+    def everything(self) -> list[Expression]:
+        """Every expression of the right side, those of the units too."""
+        return [
+            *self.expressions,
+            *self.units,
+            *(each for level in self.subunits for each in level),
+        ]
 
     @property
     def term_names(self) -> tuple[tuple[str, ...], ...]:

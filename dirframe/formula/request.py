@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from dirframe.errors import choose
+from dirframe.errors import DirframeError, choose
 from dirframe.typing import By, Label, Missing
 
 # Columns that a file format requires to hold one value in a sample, each with the check that
@@ -29,9 +29,13 @@ class Request:
     extras: Mapping[str, Label] = field(default_factory=dict)
     table: Mapping[str, Label] = field(default_factory=dict)
     needs_rows: bool = False
+    weights: Label = None
+    one_grouping: bool = True  # where there are no covariates
 
     def __post_init__(self) -> None:
         choose("value for missing:", self.missing, ("drop", "raise"))
+        if self.table and self.weights is not None:
+            raise DirframeError("A table of means is weighted by its n and k. Leave out weights=.")
 
     @property
     def strata(self) -> list[Label]:

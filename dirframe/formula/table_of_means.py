@@ -32,7 +32,8 @@ def means_sample(sample: Sample) -> Sample:
     """Rows with the same label are pooled, as if their measurements were."""
     if sample.coordinates.axial or sample.units is not None:
         raise DirframeError(
-            "A table of means serves for directions without blocks. Analyse the measurements."
+            "A table of means serves for directions, and has no unit after |. "
+            "To test the means as rows, leave out group_n=."
         )
     cells = {role: Cells(column, role) for role, column in sample.extras.items()}
     values = {role: each.numbers(notation.number, large=True) for role, each in cells.items()}

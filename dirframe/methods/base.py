@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import ClassVar, Literal, Self
 
 import numpy as np
@@ -18,6 +19,7 @@ from dirframe.errors import (
 from dirframe.formula.entry import read_strata
 from dirframe.formula.request import Request
 from dirframe.formula.table_of_means import table_columns
+from dirframe.methods.cautions import with_serial_note
 from dirframe.methods.outcome import (
     Outcome,
     Wording,
@@ -53,8 +55,10 @@ class Test:
     takes: ClassVar[Literal["any", "directions", "axes", "circle"]] = "any"
     groups: ClassVar[tuple[int, float]] = (2, np.inf)
     # For each kind of study with units: whether the test gets the units' means, or the rows.
-    serves: ClassVar[Mapping[Study, Literal["means", "rows"]]] = {}
-    takes_means: ClassVar[bool] = False
+    serves: ClassVar[Mapping[Study, Literal["means", "rows"]]] = {Study.NESTED: "means"}
+    takes_means: ClassVar[bool] = False  # a published table of them
+    takes_weights: ClassVar[bool] = False
+    handling: ClassVar[str] = ""  # what it does with the units, where it gets their rows
 
     def __init__(
         self, groups: Groups, *, axial: bool | None = None, normalize: bool = True
@@ -74,6 +78,7 @@ class Test:
         data: Frame,
         *,
         counts: Label = None,
+        weights: Label = None,
         missing: Missing = "drop",
         **options: object,
     ) -> Self:
@@ -88,8 +93,8 @@ class Test:
         """
         table = table_columns(options, counts)
         check_options(cls, options, cls.method)
-        request = Request(cls.method, counts=counts, missing=missing, table=table)
-        return cls._of(read_strata(formula, data, request).parts[()], options)
+        request = Request(cls.method, counts=counts, missing=missing, table=table, weights=weights)
+        return cls._of(with_serial_note(read_strata(formula, data, request).parts[()]), options)
 
     def fit(
         self,
@@ -149,8 +154,27 @@ class Test:
         if sample.study is Study.INDEPENDENT:
             return sample
         if sample.study not in self.serves:
-            raise DirframeError(f"{self.method} has no use for the block after |. Leave it out.")
-        return unit_means(sample) if self.serves[sample.study] == "means" else sample
+            raise DirframeError(
+                f"{self.method} is not for {sample.study.value}. {self._for_units(sample)}"
+            )
+        if self.serves[sample.study] == "means":
+            return unit_means(sample)
+        return replace(sample, handling=self.handling)
+
+    def _for_units(self, sample: Sample) -> str:
+        """The advice when a kind of study is refused."""
+        return f'Use method="{self.instead}".'
+
+    def _for_weights(self) -> str:
+        return "the default method"
+
+    def _offered(self) -> tuple[str, ...]:
+        """The ways of finding p that hold here. Only resampling respects shared units."""
+        if self._sample.units is not None:
+            ways = ("permutation", "reflection")
+            ways = ways[::-1] if self._sample.study is Study.PARTLY_PAIRED else ways
+            return tuple(each for each in ways if each in self.pvalues)
+        return self.pvalues
 
     def _refuse(self, reason: str, instead: str = "") -> DirframeError:
         return DirframeError(f'{self.method} {reason}. Use method="{instead or self.instead}".')
@@ -174,15 +198,21 @@ class Test:
             )
         if sample.k > most:
             raise self._refuse(f"is for {plural(most, 'group')}, and there are {sample.k}")
+        if sample.is_weighted and not self.takes_weights:
+            raise DirframeError(
+                f"{self.method} rests on a model of equal rows, so it takes no weights. Use "
+                f"{self._for_weights()}. If the column holds numbers of observations, pass it as "
+                "counts=."
+            )
         if sample.is_table and not self.takes_means:
             sample.rows(self.method)
 
     def _need_rows(self, least: int, way_out: str = "") -> None:
-        small = self._moments.n < least
+        small = self._moments.sizes < least
         if small.any():
             raise DirframeError(
-                f"{self._sample.named(small)} has fewer than the {least} rows that {self.method} "
-                "needs. "
+                f"{self._sample.named(small)} has fewer than the {least} "
+                f"{self._sample.row_noun}s that {self.method} needs. "
                 f"{'Check the grouping' if small.all() else 'Leave it out or merge it'}{way_out}."
             )
 
@@ -205,11 +235,14 @@ class Test:
             )
 
     def _how(self, asked: str) -> str:
-        offered = self.pvalues if self._sample.units is None else ("permutation",)
-        owner = self.method if self._sample.units is None else f"{self.method} within blocks"
+        offered, owner = self._offered(), self.method
+        if offered != self.pvalues:
+            owner += " with weights" if self._sample.units is None else " with these units"
         how = pick_pvalue(asked, offered, owner)
         self._check()
-        return how if how != "auto" else self._auto() if len(offered) > 1 else offered[0]
+        if how != "auto":
+            return how
+        return self._auto() if self._sample.units is None and len(offered) > 1 else offered[0]
 
     @quiet
     def _pvalue(self, settings: Settings) -> float:

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from dirframe.distributions.tails import chi2_tail
 from dirframe.estimates.group_table import polarity_notes
 from dirframe.estimates.screening import bartlett, uniform_tail
+from dirframe.estimates.serial import serial_notes
 from dirframe.geometry.linalg import dot, trace
 from dirframe.geometry.sphere import tangent
 from dirframe.sample.moments import Moments, RowMoments
@@ -60,7 +63,8 @@ def ovalness(moments: RowMoments, offset: RowFunction) -> tuple[FloatArray, int]
 
     spread, p = moments.source.gram(offset, moments.mean), moments.p
     excess = (spread**2).sum(axis=(-1, -2)) - trace(spread) ** 2 / p
-    scale = moments.source.total(fourth_power, moments.mean)[..., 0]  # allows for heavy tails
+    # The sample's own fourth moment allows for heavy tails.
+    scale = moments.source.massed("variance").total(fourth_power, moments.mean)[..., 0]
     statistic = p * (p + 2) / 2 * excess.clip(0) / np.where(scale > 0, scale, np.inf)
     return statistic, (p - 1) * (p + 2) // 2
 
@@ -80,3 +84,9 @@ def oval_groups(moments: Moments) -> list[str]:
         "The scatter about the means is oval, and this test assumes it round, so it may reject "
         'too often. Use method="welch".'
     ]
+
+
+def with_serial_note(sample: Sample) -> Sample:
+    """The sample with a note if its rows follow one another. Models look at their residuals."""
+    notes = serial_notes(sample) if sample.has_only_factors else []
+    return replace(sample, notes=(*sample.notes, *notes)) if notes else sample

@@ -15,6 +15,7 @@ from dirframe.errors import (
 from dirframe.resampling.engine import DEFAULT_RESAMPLES, Resampled, Settings
 from dirframe.results.single import Partition, SingleResult, Words
 from dirframe.sample.sample import Sample
+from dirframe.sample.study import Study
 from dirframe.typing import FloatArray, Floats
 
 APPROXIMATIONS = {
@@ -93,8 +94,8 @@ def to_result(
             notes.append(f'n_resamples had no effect, as pvalue="{how}" needs no resampling.')
     else:
         scheme = outcome.scheme or SCHEMES[how]
-        if how == "permutation" and sample.units is not None:
-            scheme += f" within each {sample.units.name}"
+        if sample.units is not None and not outcome.scheme:
+            scheme = _by_unit(how, sample.study, sample.units.name)
         found = f"{resampled.n_resamples:,} {scheme} (Monte Carlo error {resampled.error:.2g})."
         if resampled.exact:  # reflection about an estimated mean is complete, but not exact
             ending = "; exact." if how == "permutation" else "."
@@ -108,6 +109,10 @@ def to_result(
         "nouns": sample.coordinates.nouns,
         "groups": f"{sample.k:,} groups of {':'.join(sample.names)}",
     }
+    details, assumes = outcome.details, test.assumes
+    if sample.sampled is not None:
+        details = {"n_units": len(sample.sampled.levels), "n_rows": sample.n_rows, **details}
+        assumes = assumes.replace("independent rows", "independent units")
     title, finding, null = (_filled(text, fill) for text in (test.title, test.finding, test.null))
     return SingleResult(
         statistic=outcome.statistic,
@@ -120,9 +125,9 @@ def to_result(
         nobs=sample.nobs,
         n_dropped=sample.n_dropped,
         confidence_level=settings.confidence_level,
-        _words=Words(title, test.symbol, test.assumes, finding, found, outcome.facts),
+        _words=Words(title, test.symbol, assumes, finding, found, outcome.facts),
         _sample=sample,
-        _details=outcome.details,
+        _details=details,
         _resampled=resampled,
         _partition=outcome.partition,
         _resampled_minus_log_p=outcome.resampled_minus_log_p,
@@ -134,3 +139,12 @@ def _filled(text: str, fill: dict[str, str]) -> str:
     for name, value in fill.items():
         text = text.replace(f"{{{name}}}", value)
     return text
+
+
+def _by_unit(how: str, study: Study, unit: str) -> str:
+    if how == "reflection":
+        return f"reflections of each {unit} as a whole"
+    if study is Study.NESTED:
+        return f"permutations of whole levels of {unit} among the groups"
+    others = "" if study is Study.PAIRED else " that has several, and among the others"
+    return f"permutations of the group labels within each {unit}{others}"

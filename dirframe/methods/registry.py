@@ -36,7 +36,9 @@ AnovaMethod = Literal[
 ]
 HomogeneityMethod = Literal["energy", "art", "watson_u2", "wheeler_watson"]
 ConcentrationMethod = Literal["levene", "bartlett"]
-UniformityMethod = Literal["rayleigh", "bingham", "kuiper", "watson", "rao_spacing", "gine"]
+UniformityMethod = Literal[
+    "rayleigh", "bingham", "kuiper", "watson", "rao_spacing", "gine", "moore", "hotelling"
+]
 
 
 def _descendants(base: type[Test]) -> Iterator[type[Test]]:
@@ -84,7 +86,12 @@ def make(verb: str, method: str | None, sample: Sample, options: Mapping[str, ob
     """The test for a sample, with its options checked. Two defaults depend on the sample."""
     if verb == "anova" and method in (None, "welch") and sample.study is Study.PAIRED:
         method = "paired"
-    if verb == "anova" and method == "paired" and sample.study is Study.NESTED:
+    if (
+        verb == "anova"
+        and method == "paired"
+        and sample.sampled
+        and sample.study in (Study.NESTED, Study.INDEPENDENT)
+    ):
         method = "welch"  # nothing is paired, and the summary says what was done
     if verb == "uniformity" and method is None and sample.coordinates.axial:
         method = "rayleigh" if "toward" in options else "bingham"

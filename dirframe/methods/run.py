@@ -11,12 +11,14 @@ from dirframe.methods.means.concentration_weighted import per_group
 from dirframe.methods.models.terms import test_terms
 from dirframe.methods.pairs.each_pair import test_pairs
 from dirframe.methods.registry import REGISTRY, make
+from dirframe.methods.spread.within_units import WithinUnits
 from dirframe.resampling.engine import Settings
 from dirframe.results.combine import Result
 from dirframe.results.multi import MultiResult
 from dirframe.results.single import SingleResult
 from dirframe.sample.sample import Sample
 from dirframe.sample.strata import Strata
+from dirframe.sample.unit_means import unit_means
 from dirframe.typing import Label
 
 Options = Mapping[str, object]
@@ -33,6 +35,7 @@ def each_group(
     verb: str, method: str | None, sample: Sample, settings: Settings, options: Options
 ) -> Result:
     """A test of one group, on each."""
+    sample = unit_means(sample)
     if not sample.names:
         return one_test(verb, method, sample, settings, options)
     results = Strata.of_groups(sample).each(lambda g: one_test(verb, method, g, settings, options))
@@ -57,6 +60,35 @@ def test_means(
     check_options(test_terms, options, "a model")
     name = "welch" if method is None or (method == "paired" and sample.units) else method
     return test_terms(sample, settings, name, typ=typ, **options)
+
+
+def test_spreads(
+    method: str | None, sample: Sample, settings: Settings, options: Options
+) -> Result:
+    """With units there are two spreads: that within each, and that of their means."""
+    if sample.sampled is None:
+        return one_test("concentration", method, sample, settings, options)
+    between = one_test("concentration", method, sample, settings, options)
+    means, results = between._sample, dict[Label, SingleResult]()
+    notes = means.notes
+    how = "auto" if settings.pvalue == "monte_carlo" else settings.pvalue
+    try:
+        results["within"] = WithinUnits(means)._fit(settings.fresh(pvalue=how))
+    except DirframeError as error:
+        notes += (f"The spread within units is not tested. {error}",)
+    nulls = (
+        "Within: the units are as tight in one group as in another. Between: their means agree "
+        "as well in one group as in another."
+    )
+    return MultiResult(
+        _results=results | {"between": between},
+        _names=("spread",),
+        _title="Tests of equal concentration, within units and between them",
+        _samples={(): means},
+        _facts=(("Null hypotheses", nulls),),
+        _notes=notes,
+        n_dropped=means.n_dropped,
+    )
 
 
 def each_method(sample: Sample, settings: Settings) -> MultiResult:

@@ -18,6 +18,7 @@ from dirframe.results.report import label
 from dirframe.sample.partitions import needs_rows
 from dirframe.sample.rows import Rows
 from dirframe.sample.sample import Sample
+from dirframe.sample.unit_means import as_described
 from dirframe.typing import FloatArray, Label
 
 if TYPE_CHECKING:
@@ -59,7 +60,8 @@ def samples(
         choose("cone", cone, ("asymptotic", "fisher"))
     if cone == "fisher" and (first.coordinates.q != 3 or first.coordinates.axial):
         raise DirframeError('cone="fisher" is for directions on the sphere. Leave it out.')
-    for key, sample in parts.items():
+    for key, given in parts.items():
+        sample = as_described(given)
         moments, rows = sample.moments, sample.source
         if not isinstance(rows, Rows) and not sample.is_table:
             raise needs_rows("A plot")
@@ -104,8 +106,9 @@ def null(result: SingleResult, ax: AxesLike | None) -> Drawn:
 def qq(result: SingleResult, ax: AxesLike | None) -> Drawn:
     from dirframe.plots import inference
 
-    sample, coordinates = result._sample, result._sample.coordinates
-    sample.rows("A Q-Q plot")
+    sample, coordinates = result._described, result._sample.coordinates
+    if sample.rows("A Q-Q plot").is_uneven:
+        raise DirframeError("A Q-Q plot is for equal rows. Run the test without weights= for it.")
     rows, means = sample.moments.rows, sample.moments.mean
     family, kappas = Watson if rows.axial else VonMisesFisher, group_table(sample, 0.95).kappa
     panels: dict[str, dict[str, FloatArray]] = {}

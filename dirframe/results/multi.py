@@ -29,6 +29,7 @@ from dirframe.results.single import SingleResult
 from dirframe.results.stored import stored_as
 from dirframe.sample.factors import label_index
 from dirframe.sample.sample import Sample
+from dirframe.sample.unit_means import as_described
 from dirframe.typing import Label
 
 Column = Iterable[object]  # a value for each test
@@ -104,9 +105,13 @@ class MultiResult(Reportable):
         return table.rename_axis([None if name in table else name for name in index.names])
 
     @cached_property
+    def _described(self) -> dict[Label, Sample]:
+        return {key: as_described(sample) for key, sample in self._samples.items()}
+
+    @cached_property
     def _groups(self) -> dict[Label, pd.DataFrame]:
         level = self.confidence_level
-        return {key: group_table(sample, level) for key, sample in self._samples.items()}
+        return {key: group_table(sample, level) for key, sample in self._described.items()}
 
     @property
     def groups(self) -> pd.DataFrame:
@@ -170,14 +175,14 @@ class MultiResult(Reportable):
             assumes = self._first._words.assumes
             facts["Assumes"] = f"{assumes[0].upper()}{assumes[1:]}."
         nobs = sum(sample.nobs for sample in self._samples.values())
-        facts |= [sections.data_fact(next(iter(self._samples.values())), nobs, self.n_dropped)]
+        facts |= sections.data_facts(list(self._samples.values()), nobs, self.n_dropped)
         tables.append(self._groups_section())
         return Report(self._title, list(facts.items()), tables, self.notes)
 
     def _groups_section(self) -> Table:
         parts = {
             key: sections.groups_section(sample, self._groups[key], self.confidence_level)
-            for key, sample in islice(self._samples.items(), MOST_ROWS)
+            for key, sample in islice(self._described.items(), MOST_ROWS)
         }
         if () in parts:
             return parts[()]

@@ -13,6 +13,7 @@ from dirframe.errors import plural, show
 from dirframe.geometry.sphere import largest_angle
 from dirframe.results.report import MOST_ROWS, Table, figure, label, percent
 from dirframe.sample.sample import Sample
+from dirframe.sample.study import Study
 from dirframe.typing import FloatArray
 
 
@@ -30,13 +31,55 @@ def angle_text(value: float, coordinates: Coordinates, unit: bool = True) -> str
     return text + coordinates.unit if unit else text
 
 
-def data_fact(sample: Sample, nobs: int, n_dropped: int) -> tuple[str, str]:
-    """What was read and dropped."""
-    size = plural(nobs, "observation")
-    if sample.is_table:
+def data_facts(samples: Sequence[Sample], nobs: int, n_dropped: int) -> list[tuple[str, str]]:
+    """What was read and dropped, in all the strata."""
+    first, size = samples[0], plural(nobs, "observation")
+    if first.is_table:
         size = f"A table of means of {size}"
+    if first.tally is not None:
+        size = f"{plural(nobs, 'mean')} of {plural(sum(each.n_rows for each in samples), 'row')}"
     dropped = f"{n_dropped:,} dropped" if n_dropped else "none dropped"
-    return "Data", f"{size} ({dropped}) from {sample.reading}, read as {sample.coordinates.words}."
+    read = f"{size} ({dropped}) from {first.reading}, read as {first.coordinates.words}."
+    return [*_units_fact(samples), ("Data", read)]
+
+
+def _units_fact(samples: Sequence[Sample]) -> list[tuple[str, str]]:
+    """Which design was read, what was done with it, and how to spell the other."""
+    first, units = samples[0], samples[0].sampled
+    if units is None or not first.handling:
+        return []
+    count = sum(len(each.sampled.levels) for each in samples if each.sampled)
+    rows = plural(sum(each.n_rows for each in samples), "row")
+    within = f", counted in each of {len(samples):,} strata" if len(samples) > 1 else ""
+    designs = dict.fromkeys(f"{_design(each)} {each.handling} {_other(each)}" for each in samples)
+    lead = f"{plural(count, 'level')} of {units.name}{within}, with {rows}."
+    return [("Units", " ".join([*lead.split(), *" In other strata: ".join(designs).split()]))]
+
+
+def _design(sample: Sample) -> str:
+    if sample.study in (Study.INDEPENDENT, Study.NESTED):
+        return "Each lies in one group." if sample.names else ""
+    if sample.study is Study.PARTLY_PAIRED:
+        return "Read as partly paired: some lie in one group, and some in several."
+    return "Read as paired: the same unit is measured under several conditions."
+
+
+def _other(sample: Sample) -> str:
+    units = sample.sampled
+    assert units is not None
+    right = " + ".join(map(sample.spell, sample.terms)) or sample.spell(sample.names)
+    own = [name for name in units.names if name not in sample.names]
+    if sample.study in (Study.INDEPENDENT, Study.NESTED):
+        if not own or len(own) == len(units.names):
+            return ""
+        same = f"If the same {':'.join(own)} was measured in several groups"
+        return f'{same}, write "{right} | {sample.spell(own)}".'
+    groups = [name for name in sample.names if name in sample.varying or not sample.variables]
+    if not groups:
+        return ""
+    which = f"{units.name} {show(units.levels[0])}"
+    nested = sample.spell([*groups, *units.names])
+    return f'If {which} of one group is not that of another, write "{right} | {nested}".'
 
 
 def largest_angle_fact(sample: Sample) -> list[tuple[str, str]]:
@@ -78,20 +121,35 @@ def groups_section(sample: Sample, groups: pd.DataFrame, level: float) -> Table:
     names = coordinates.names if coordinates.q <= 5 else coordinates.names[:3]
     region = f"{percent(level)} {'arc' if coordinates.q == 2 else 'cone'}"
     fisher = ["k", "alpha95"] if coordinates.kind == "decinc" and "k" in groups else ["kappa"]
+    counted, values = {"n": "n"}, "values"
+    if "n_effective" in groups:
+        counted["n_effective"] = "eff. n"
+    if "n_rows" in groups and (groups.n_rows > groups.n).any():
+        counted["n_rows"], values = "rows", "units' means"
     rows = []
     for i, row in enumerate(head.to_dict("records")):
         means = [_mean_text(row[f"mean_{n}"], sample.moments.mean[i], coordinates) for n in names]
         angles = [angle_text(row[n], coordinates, False) for n in ("cone", "sd", *fisher[1:])]
         cells = [*means, *angles[:2], figure(row[fisher[0]], 3), *angles[2:]]
-        rows.append([label(sample.labels[i]), f"{row['n']:,}", *cells])
-    header = [":".join(sample.names), "n", *(f"mean {n}" for n in names), region, "sd", *fisher]
+        sizes = [f"{round(row[name], 1):,}" for name in counted]
+        rows.append([label(sample.labels[i]), *sizes, *cells])
+    header = [
+        ":".join(sample.names),
+        *counted.values(),
+        *(f"mean {n}" for n in names),
+        region,
+        "sd",
+        *fisher,
+    ]
     unit = {"°": "degrees", " h": "hours", " rad": "radians"}.get(
         coordinates.unit, "the cycle's unit"
     )
     caption = (
         f"Groups. The {region} about each mean is its confidence region; sd is the spread of "
-        f"the values (both in {unit}); a larger {fisher[0]} is a tighter group."
+        f"the {values} (both in {unit}); a larger {fisher[0]} is a tighter group."
     )
+    if "n_effective" in groups:
+        caption += " All are weighted; eff. n is the number of equal rows that would be as precise."
     return shortened(caption, header, rows, len(groups))
 
 

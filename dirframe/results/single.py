@@ -21,6 +21,7 @@ from dirframe.results.report import Report, degrees_of_freedom, figure, p_value,
 from dirframe.results.reportable import Reportable
 from dirframe.results.stored import stored_as
 from dirframe.sample.sample import Sample
+from dirframe.sample.unit_means import as_described
 from dirframe.typing import FloatArray
 
 # The details that are also columns of the table.
@@ -77,10 +78,11 @@ class SingleResult(Reportable):
     notes : tuple of str
         Doubtful assumptions, and what to do about them.
     nobs, n_dropped : int
-        Observations used, and dropped as missing.
+        Observations tested, which may be means of units; and rows dropped.
     confidence_level : float
     details : dict
-        What only some methods have, such as ``kappa`` or ``f_statistic``. Each is an attribute too.
+        What only some methods have, such as ``kappa`` or ``f_statistic``, and with units
+        ``n_units`` and ``n_rows``. Each is an attribute too.
 
     Examples
     --------
@@ -146,8 +148,12 @@ class SingleResult(Reportable):
         return np.where(values < 690, f_quantile(np.exp(-values), *self.df), np.inf)
 
     @cached_property
+    def _described(self) -> Sample:
+        return as_described(self._sample)
+
+    @cached_property
     def _groups(self) -> pd.DataFrame:
-        return group_table(self._sample, self.confidence_level)
+        return group_table(self._described, self.confidence_level)
 
     @property
     def groups(self) -> pd.DataFrame:
@@ -210,11 +216,11 @@ class SingleResult(Reportable):
             *words.facts,
             ("p-value from", words.how),
             ("Assumes", f"{words.assumes[0].upper()}{words.assumes[1:]}."),
-            sections.data_fact(sample, self.nobs, self.n_dropped),
+            *sections.data_facts([sample], self.nobs, self.n_dropped),
         ]
         if self.null.endswith(f"mean {sample.coordinates.noun}.") and not words.facts:
-            facts[3:3] = sections.largest_angle_fact(sample)
-        tables = [sections.groups_section(sample, self._groups, self.confidence_level)]
+            facts[3:3] = sections.largest_angle_fact(self._described)
+        tables = [sections.groups_section(self._described, self._groups, self.confidence_level)]
         anova = self.anova_table
         if self._partition and anova is not None and anova.sum_sq["total"] > 0:
             tables.append(sections.anova_section(anova, self._partition.caption))

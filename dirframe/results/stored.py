@@ -21,6 +21,7 @@ from dirframe.sample.moments import Sums
 from dirframe.sample.partitions import Partitions
 from dirframe.sample.rows import Rows
 from dirframe.sample.sample import Sample
+from dirframe.sample.within import Within
 
 VERSION = 2
 T = TypeVar("T")
@@ -35,6 +36,7 @@ _CLASSES: dict[str, Callable[..., object]] = {
     "rows": Rows,
     "sample": Sample,
     "sums": Sums,
+    "within": Within,
 }
 _TAGS = {each: tag for tag, each in _CLASSES.items()}
 

@@ -106,15 +106,21 @@ def recode(codes: IntArray, levels: Sequence[Label], wanted: Sequence[Label]) ->
     return np.array(table, dtype=np.intp)[codes]
 
 
+def combination_codes(keys: Sequence[IntArray]) -> IntArray:
+    """Codes from 0 for the combinations of codes that occur, in their order."""
+    codes = np.zeros(len(keys[0]), dtype=np.intp)
+    for key in keys:
+        codes = pd.factorize(codes * (key.max(initial=0) + 1) + key, sort=True)[0]
+    return codes
+
+
 def cross(variables: Iterable[Variable], size: int) -> Factor:
     """One factor of the factors' combinations, labelled by tuples. No row may be missing."""
     factors = [each for each in variables if isinstance(each, Factor)]
     if len(factors) < 2:
         return factors[0] if factors else Factor.constant(size)
-    codes = first = np.zeros(size, dtype=np.intp)
-    for factor in factors:
-        keys = codes * len(factor.levels) + factor.codes
-        _, first, codes = np.unique(keys, return_index=True, return_inverse=True)
+    codes = combination_codes([each.codes for each in factors])
+    first = Factor((), codes, range(codes.max(initial=-1) + 1)).examples()
     labels = [[factor.levels[code] for code in factor.codes[first]] for factor in factors]
     return Factor(tuple(each.name for each in factors), codes, list(zip(*labels, strict=True)))
 

@@ -23,9 +23,20 @@ from dirframe.typing import BoolArray, FloatArray, Floats
 class Moments:
     """The interface, and what follows from it."""
 
-    n: FloatArray
+    n: FloatArray  # with weights, the effective size
     q: int
     axial: bool
+    mean_weight: FloatArray | None = None
+
+    @cached_property
+    def sizes(self) -> FloatArray:
+        """The number of observations."""
+        return self.n
+
+    @property
+    def is_uneven(self) -> bool:
+        """Whether weights differ within some group."""
+        return bool(np.any(self.n != self.sizes))
 
     @property
     def k(self) -> int:
@@ -139,6 +150,9 @@ class RowMoments(Moments):
     def __init__(self, source: Rows | Partitions, unit_length: bool = True) -> None:
         self.source, self.unit_length = source, unit_length
         self.n, self.q, self.axial = source.n, source.q, source.axial
+        if source.weighting is not None:
+            self.sizes = source.weighting.sizes
+            self.mean_weight = source.weighting.total / self.sizes.clip(1)
 
     @property
     def rows_as_given(self) -> Rows:
@@ -176,14 +190,19 @@ class RowMoments(Moments):
 
     @cached_property
     def influence(self) -> FloatArray:
-        if not self.axial:
+        if not self.axial and not self.is_uneven:
             return self.scatter
-        return self.source.gram(_axial_score, self.mean) * (self.deficit > 0)[..., None, None]
+        gram = self.source.massed("influence").gram(
+            _axial_score if self.axial else tangent, self.mean
+        )
+        return gram * (self.deficit > 0)[..., None, None]
 
     @cached_property
     def influence_trace(self) -> FloatArray:
         function = _axial_score_squared if self.axial else _squared_sine
-        return self.source.total(function, self.mean)[..., 0] * (self.deficit > 0)
+        return self.source.massed("influence").total(function, self.mean)[..., 0] * (
+            self.deficit > 0
+        )
 
     def squared_sines(self, about: FloatArray) -> FloatArray:
         about = np.broadcast_to(about, (*about.shape[:-2], self.k, self.q))
@@ -216,8 +235,9 @@ class Sums:
     @classmethod
     def of(cls, moments: Moments) -> Sums:
         """All that a description of the groups needs."""
-        names = "n deficit resultant orientation scatter influence influence_trace angle_sums"
-        return cls({name: getattr(moments, name) for name in names.split()}, moments.axial)
+        names = "n sizes deficit resultant orientation scatter influence influence_trace angle_sums"
+        arrays = {name: getattr(moments, name) for name in (*names.split(), "mean_weight")}
+        return cls({name: each for name, each in arrays.items() if each is not None}, moments.axial)
 
     def select(self, groups: list[int]) -> Sums:
         return replace(self, arrays={name: each[groups] for name, each in self.arrays.items()})

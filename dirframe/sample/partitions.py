@@ -12,6 +12,7 @@ import pandas as pd
 from dirframe.errors import DirframeError
 from dirframe.sample.factors import recode
 from dirframe.sample.rows import RowFunction, Rows
+from dirframe.sample.weights import Purpose, Weighting
 from dirframe.typing import FloatArray, Floats, Label
 
 # A partition's rows of one stratum, with the labels of their groups; None if it has none.
@@ -25,16 +26,27 @@ class Partitions:
     frames: Sequence[object]
     read: RowReader
     labels: Sequence[Label]
-    n: FloatArray
+    sizes: FloatArray
     q: int
     axial: bool
     transform: RowFunction | None = None
+    weighting: Weighting | None = None
+    purpose: Purpose = "mean"
+
+    @property
+    def n(self) -> FloatArray:
+        return self.sizes if self.weighting is None else self.weighting.n
+
+    def massed(self, purpose: Purpose) -> Partitions:
+        return replace(self, purpose=purpose)
 
     def mapped(self, function: RowFunction) -> Partitions:
         return replace(self, transform=function, axial=False)
 
     def select(self, groups: list[int]) -> Partitions:
-        return replace(self, labels=[self.labels[group] for group in groups], n=self.n[groups])
+        labels = [self.labels[group] for group in groups]
+        weighting = self.weighting and self.weighting.select(groups)
+        return replace(self, labels=labels, sizes=self.sizes[groups], weighting=weighting)
 
     def total(self, function: RowFunction, *per_group: FloatArray) -> FloatArray:
         return self._add_up(Rows.total, function, per_group)
@@ -66,6 +78,7 @@ class Partitions:
         codes = recode(found[0].codes, found[1], self.labels)
         rows = replace(found[0], codes=codes, k=len(self.labels)).take(codes >= 0)
         with np.errstate(all="ignore"):
+            rows = rows.massed(self.purpose, self.weighting)
             return how(
                 rows.mapped(self.transform) if self.transform else rows, function, *per_group
             )

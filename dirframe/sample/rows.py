@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from dirframe import limits
 from dirframe.geometry.sums import gram_by_code, sum_by_code
+from dirframe.sample.weights import Purpose, Weighting
 from dirframe.typing import FloatArray, Floats, IntArray, Selection
 
 _CHUNK = 2**17  # array entries; keeps the temporaries in cache
@@ -30,6 +31,7 @@ class Rows:
     k: int
     axial: bool = False
     counts: FloatArray | None = None
+    weights: FloatArray | None = None
 
     @classmethod
     def of_sizes(cls, x: FloatArray, sizes: ArrayLike, axial: bool = False) -> Rows:
@@ -41,8 +43,13 @@ class Rows:
     def q(self) -> int:
         return int(self.x.shape[-1])
 
+    @property
+    def repeats(self) -> FloatArray:
+        """The counts, or ones."""
+        return np.ones(len(self.codes)) if self.counts is None else self.counts
+
     @cached_property
-    def n(self) -> FloatArray:
+    def sizes(self) -> FloatArray:
         sizes = np.zeros(self.k)
         for part in self._parts():
             counts = None if self.counts is None else self.counts[part]
@@ -50,15 +57,49 @@ class Rows:
         return sizes
 
     @cached_property
+    def weighting(self) -> Weighting | None:
+        if self.weights is None:
+            return None
+        return Weighting.of(self.weights, self.counts, self.codes, self.k)
+
+    @property
+    def is_uneven(self) -> bool:
+        """Whether the weights differ within some group."""
+        return self.weighting is not None and not self.weighting.is_even
+
+    @property
+    def n(self) -> FloatArray:
+        """The groups' sizes; with weights, their effective sizes."""
+        return self.sizes if self.weighting is None else self.weighting.n
+
+    @cached_property
+    def masses(self) -> FloatArray | None:
+        """What each row counts for in a sum; None if every one counts once."""
+        return self.massed("mean").counts
+
+    def massed(self, purpose: Purpose, weighting: Weighting | None = None) -> Rows:
+        """Rows whose sums serve a purpose. A partition is given the `weighting` of the whole."""
+        weighting = weighting or self.weighting
+        if self.weights is None or weighting is None:
+            return self
+        if weighting.is_even:
+            return replace(self, weights=None)
+        masses = weighting.masses(self.weights, self.codes, purpose)
+        return replace(
+            self, counts=masses if self.counts is None else masses * self.counts, weights=None
+        )
+
+    @cached_property
     def slices(self) -> list[slice]:
         """Where each group lies, once the rows are in order."""
-        ends = np.cumsum(self.n).astype(int).tolist()
+        ends = np.cumsum(self.sizes).astype(int).tolist()
         return [slice(start, end) for start, end in zip([0, *ends], ends, strict=False)]
 
     def take(self, index: Selection) -> Rows:
         """Some of the rows."""
         counts = None if self.counts is None else self.counts[index]
-        return replace(self, x=self.x[index], codes=self.codes[index], counts=counts)
+        weights = None if self.weights is None else self.weights[index]
+        return Rows(self.x[index], self.codes[index], self.k, self.axial, counts, weights)
 
     def mapped(self, function: RowFunction) -> Rows:
         """The directions that a function makes of the rows."""
@@ -66,7 +107,8 @@ class Rows:
 
     def order(self, *keys: FloatArray | IntArray) -> IntArray:
         """Row numbers, one an observation, by group and not depending on the input's order."""
-        order = np.lexsort([*keys, *self.x[:, :3].round(12).T, self.codes])
+        ties = [] if self.weights is None else [self.weights]
+        order = np.lexsort([*keys, *ties, *self.x[:, :3].round(12).T, self.codes])
         if self.counts is None:
             return order
         check_repeats(self.counts)
@@ -75,7 +117,7 @@ class Rows:
     def in_order(self, order: IntArray | None = None) -> Rows:
         """The rows in that order."""
         order = self.order() if order is None else order
-        return Rows(self.x[order], self.codes[order], self.k, self.axial)
+        return replace(self.take(order), counts=None)
 
     def total(self, function: RowFunction, *per_group: FloatArray) -> FloatArray:
         """Sum by group `function(x, *per_group)`, which gives (..., N, f). Shape (..., k, f)."""
@@ -114,7 +156,7 @@ class Rows:
         for part in self._parts():
             codes = self.codes[part]
             values = function(self.x[..., part, :], *(a.take(codes, axis=-2) for a in per_group))
-            yield codes, values, None if self.counts is None else self.counts[part]
+            yield codes, values, None if self.masses is None else self.masses[part]
 
 
 def check_repeats(counts: FloatArray) -> None:

@@ -16,7 +16,8 @@ from dirframe.sample.factors import Covariate, Factor, Term, Variable, cross, la
 from dirframe.sample.moments import FixedMoments, Moments, RowMoments, Sums
 from dirframe.sample.partitions import Partitions, needs_rows
 from dirframe.sample.rows import Rows, check_repeats
-from dirframe.sample.study import Study, kind_of_study, varies_within
+from dirframe.sample.study import Study, kind_of_study, pooled_lone_units, units_that_vary
+from dirframe.sample.within import Within
 from dirframe.typing import BoolArray, FloatArray, IntArray, Label
 
 
@@ -25,7 +26,7 @@ class Sample:
     """Complete rows, grouped by the combinations of the factors, which `labels` name.
 
     `source` is rows in memory, partitions of rows, or sums alone. Only rows in memory have the
-    fields that hold a value a row: `units`, `variables`, `row_index` and `extras`.
+    fields that hold a value a row: `units`, `variables`, `row_index`, `extras` and `tally`.
     """
 
     source: Rows | Partitions | Sums
@@ -43,20 +44,38 @@ class Sample:
     row_index: pd.Index | None = None
     extras: Mapping[str, pd.Series] = field(default_factory=dict)  # further columns, by role
     constants: Mapping[str, object] = field(default_factory=dict)  # columns of a single value
+    spellings: Mapping[str, str] = field(default_factory=dict)  # of names, as a formula takes them
+    tally: FloatArray | None = None  # where the rows are means: the observations behind each
+    within: Within | None = None  # where they are the means of units
+    handling: str = ""  # what was done with the units, in a summary's words
 
     # The kind of study
 
     @cached_property
     def varying(self) -> frozenset[str]:
-        """The predictors that differ among the rows of some unit."""
-        if self.units is None:
+        """The variables that differ among the rows of some unit."""
+        units = self.units
+        if units is None:
             return frozenset()
-        predictors = self.variables or {self.cells.name: self.cells}
-        return frozenset(n for n, each in predictors.items() if varies_within(each, self.units))
+        return frozenset(
+            n for n, each in self.variables.items() if units_that_vary(each, units).any()
+        )
 
     @cached_property
     def study(self) -> Study:
-        return kind_of_study(self.units, self.varying, self.terms)
+        if self.units is None:
+            return Study.INDEPENDENT
+        variables = {self.cells.name: self.cells} if self.is_one_way else self.variables
+        return kind_of_study(self.units, variables, () if self.is_one_way else self.terms)
+
+    @property
+    def sampled(self) -> Factor | None:
+        """Each row's unit, also where the rows are the units' means."""
+        return self.within.units if self.within else self.units
+
+    @property
+    def is_weighted(self) -> bool:
+        return self.moments.mean_weight is not None
 
     @property
     def is_one_way(self) -> bool:
@@ -92,7 +111,17 @@ class Sample:
 
     @property
     def nobs(self) -> int:
-        return int(self.moments.n.sum())
+        return int(self.moments.sizes.sum())
+
+    @property
+    def n_rows(self) -> int:
+        """The observations in the frame, before any were averaged."""
+        return self.nobs if self.tally is None else int(self.tally.sum())
+
+    @property
+    def row_noun(self) -> str:
+        """What `nobs` counts."""
+        return "unit" if self.within else "row"
 
     @property
     def index(self) -> pd.Index:
@@ -106,12 +135,14 @@ class Sample:
             return "The sample"
         return f"{'Group' if len(labels) == 1 else 'Each of the groups'} {listing(labels)}"
 
+    def spell(self, names: Sequence[str]) -> str:
+        """The combination of some variables, as it is written in a formula."""
+        return ":".join(self.spellings.get(name, name) for name in names)
+
     def select(self, groups: Sequence[int] | IntArray) -> Sample:
         """Some of the groups, as a one-way sample."""
         labels = [self.labels[group] for group in groups]
-        bare = replace(
-            self, notes=(), n_dropped=0, row_index=None, extras={}, variables={}, terms=()
-        )
+        bare = replace(self, notes=(), n_dropped=0, extras={}, variables={}, terms=())
         if not isinstance(self.source, Rows):
             return replace(bare, source=self.source.select(list(groups)), labels=labels)
         chosen = [self._members[group] for group in groups]
@@ -157,6 +188,8 @@ class Sample:
             variables={name: each.take(rows) for name, each in self.variables.items()},
             row_index=None if self.row_index is None else self.row_index[rows],
             extras={role: each.iloc[rows] for role, each in self.extras.items()},
+            tally=None if self.tally is None else self.tally[rows],
+            within=self.within and self.within.take(rows),
         )
 
     def with_vectors(self, x: FloatArray) -> Sample:
@@ -176,17 +209,22 @@ class Sample:
             terms=tuple(terms),
         )
 
-    def in_order(self) -> Sample:
-        """One row an observation, unit by unit, in an order that the input's does not affect."""
+    def order(self) -> IntArray:
+        """Row numbers, one an observation, unit by unit and not depending on the input's order."""
         rows = self.rows()
-        keys: list[FloatArray | IntArray] = [*rows.x[:, :3].round(12).T]
+        keys: list[FloatArray | IntArray] = [] if rows.weights is None else [rows.weights]
+        keys += [*rows.x[:, :3].round(12).T]
         for each in sorted(self.variables.values(), key=lambda variable: variable.name):
             keys += [*each.values.T] if isinstance(each, Covariate) else [each.codes]
         order = np.lexsort(keys + ([] if self.units is None else [self.units.codes]))
         if rows.counts is not None:
             check_repeats(rows.counts)
             order = np.repeat(order, rows.counts[order].astype(np.intp))
-        ordered = self.take(order)
+        return order
+
+    def in_order(self) -> Sample:
+        """The rows in that order."""
+        ordered = self.take(self.order())
         return replace(ordered, source=replace(ordered.rows(), counts=None))
 
     def to_permute(self, moments: Moments) -> tuple[Rows, IntArray | None]:
@@ -197,3 +235,7 @@ class Sample:
             return rows.in_order(), None
         order = rows.order(self.units.codes)
         return rows.in_order(order), self.units.codes[order]
+
+    def blocks(self, units: IntArray | None) -> IntArray | None:
+        """What those rows may be permuted within, given their units."""
+        return units if units is None or self.study is Study.PAIRED else pooled_lone_units(units)

@@ -24,7 +24,7 @@ class Scheme:
     def __init__(self, rows: Rows, unit_length: bool = True) -> None:
         self.rows, self.unit_length = rows, unit_length
         # With many groups, one weight matrix each costs more than moving the rows.
-        self.gathers = rows.k > 16 or not unit_length
+        self.gathers = rows.k > 16 or not unit_length or rows.is_uneven
 
     @cached_property
     def _pools(self) -> Sequence[Pool]:
@@ -74,7 +74,7 @@ class Bootstrap(Scheme):
 
     def __init__(self, rows: Rows, centres: FloatArray, unit_length: bool = True) -> None:
         super().__init__(rows, unit_length)
-        self.centres, self.draws = np.broadcast_to(centres, (rows.k, rows.q)), Redraw(rows.n)
+        self.centres, self.draws = np.broadcast_to(centres, (rows.k, rows.q)), Redraw(rows.sizes)
 
     @cached_property
     def _pools(self) -> Sequence[Pool]:
@@ -91,13 +91,23 @@ class Bootstrap(Scheme):
 
 
 class Reflection(Scheme):
-    """Send each row, or not, to the other side of its group's centre."""
+    """Send each row, or not, to the other side of its group's centre; a unit's rows go together."""
 
-    def __init__(self, rows: Rows, centres: FloatArray, unit_length: bool = True) -> None:
+    def __init__(
+        self,
+        rows: Rows,
+        centres: FloatArray,
+        unit_length: bool = True,
+        units: IntArray | None = None,
+    ) -> None:
         super().__init__(rows, unit_length)
         self.centres = np.broadcast_to(centres, (rows.k, rows.q))
-        self.draws = Flip(len(rows.codes))
+        self.units = units
+        self.draws = Flip(len(rows.codes) if units is None else int(units.max()) + 1)
         self._both = np.stack([rows.x, reflect(rows.x, self.centres[rows.codes])])
+
+    def moments(self, drawn: Codes) -> Moments:
+        return super().moments(drawn if self.units is None else drawn[:, self.units])
 
     @cached_property
     def _pools(self) -> Sequence[Pool]:

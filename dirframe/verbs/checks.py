@@ -15,7 +15,7 @@ from dirframe.methods.registry import (
     HomogeneityMethod,
     UniformityMethod,
 )
-from dirframe.methods.run import each_group, one_test
+from dirframe.methods.run import each_group, one_test, test_spreads
 from dirframe.resampling.engine import DEFAULT_RESAMPLES, Settings
 from dirframe.results.combine import Adjustment, Result
 from dirframe.results.multi import MultiResult
@@ -51,12 +51,13 @@ def homogeneity(
     by: By | None = None,
     adjust: Adjustment | None = None,
     counts: Label = None,
+    weights: Label = None,
     missing: Missing = "drop",
     **options: object,
 ) -> Result:
     """Test whether groups share a whole distribution: location, spread and shape.
 
-    With a block, labels are permuted within blocks.
+    With a sampling unit each weighs the same, and its rows are permuted together.
 
     Parameters
     ----------
@@ -77,7 +78,7 @@ def homogeneity(
     True
     """
     settings = Settings(pvalue, n_resamples, rng, confidence_level)
-    request = Request("homogeneity", by, counts, missing, needs_rows=True)
+    request = Request("homogeneity", by, counts, missing, needs_rows=True, weights=weights)
     strata = read_strata(formula, data, request)
     return combined(strata, lambda s: one_test("homogeneity", method, s, settings, options), adjust)
 
@@ -107,10 +108,14 @@ def concentration(
     by: By | None = None,
     adjust: Adjustment | None = None,
     counts: Label = None,
+    weights: Label = None,
     missing: Missing = "drop",
     **options: object,
 ) -> Result:
     """Test whether groups have the same spread.
+
+    With a sampling unit there are two tests: ``result["within"]``, of how tight each unit is, and
+    ``result["between"]``, of how well the units agree.
 
     Parameters
     ----------
@@ -130,11 +135,11 @@ def concentration(
     True
     """
     settings = Settings(pvalue, n_resamples, rng, confidence_level)
-    request = Request("concentration", by, counts, missing, table=table_columns(options, counts))
-    strata = read_strata(formula, data, request)
-    return combined(
-        strata, lambda s: one_test("concentration", method, s, settings, options), adjust
+    request = Request(
+        "concentration", by, counts, missing, table=table_columns(options, counts), weights=weights
     )
+    strata = read_strata(formula, data, request)
+    return combined(strata, lambda s: test_spreads(method, s, settings, options), adjust)
 
 
 class _Uniformity(Testing, total=False):
@@ -164,6 +169,7 @@ def uniformity(
     by: By | None = None,
     adjust: Adjustment | None = None,
     counts: Label = None,
+    weights: Label = None,
     missing: Missing = "drop",
     **options: object,
 ) -> Result:
@@ -173,12 +179,13 @@ def uniformity(
 
     Parameters
     ----------
-    method : {"rayleigh", "bingham", "kuiper", "watson", "rao_spacing", "gine"}
+    method : {"rayleigh", "bingham", "kuiper", "watson", "rao_spacing", "gine", "moore", "hotelling"}
         The default is "rayleigh" for directions and "bingham" for axes. "kuiper", "watson" and
         "rao_spacing" are for the circle. "gine" sees any departure, in any dimension.
+        "moore" and "hotelling" also use each row's weight, or each unit's mean length.
     **options
-        For "rayleigh", `toward`, the direction of the V test. For the last four, `resolution`,
-        the step to which angles on the circle were rounded.
+        For "rayleigh", `toward`, the direction of the V test. For "kuiper", "watson",
+        "rao_spacing" and "gine", `resolution`, the step to which angles were rounded.
 
     Returns
     -------
@@ -192,7 +199,7 @@ def uniformity(
     40.0
     """
     settings = Settings(pvalue, n_resamples, rng, confidence_level)
-    request = Request("uniformity", by, counts, missing)
+    request = Request("uniformity", by, counts, missing, weights=weights)
     strata = read_strata(formula, data, request)
     return combined(
         strata, lambda s: each_group("uniformity", method, s, settings, options), adjust
@@ -219,6 +226,7 @@ def symmetry(
     by: By | None = None,
     adjust: Adjustment | None = None,
     counts: Label = None,
+    weights: Label = None,
     missing: Missing = "drop",
 ) -> Result:
     """Test whether each group is symmetric about its mean.
@@ -238,7 +246,7 @@ def symmetry(
     ['normal', 'reversed']
     """
     settings = Settings(pvalue, n_resamples, rng, confidence_level)
-    request = Request("symmetry", by, counts, missing, needs_rows=True)
+    request = Request("symmetry", by, counts, missing, needs_rows=True, weights=weights)
     strata = read_strata(formula, data, request)
     return combined(strata, lambda s: each_group("symmetry", None, s, settings, {}), adjust)
 
@@ -270,6 +278,7 @@ def mean_test(
     by: By | None = None,
     adjust: Adjustment | None = None,
     counts: Label = None,
+    weights: Label = None,
     missing: Missing = "drop",
 ) -> Result:
     """Test whether each group has a given mean direction or axis.
@@ -294,7 +303,7 @@ def mean_test(
     True
     """
     settings = Settings(pvalue, n_resamples, rng, confidence_level)
-    request = Request("mean_test", by, counts, missing)
+    request = Request("mean_test", by, counts, missing, weights=weights)
     strata = read_strata(formula, data, request)
     options = {"mean": mean, "covariance": covariance}
     return combined(strata, lambda s: each_group("mean_test", None, s, settings, options), adjust)

@@ -5,16 +5,20 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 
 from dirframe.errors import warn
+from dirframe.methods.cautions import with_serial_note
 from dirframe.results.combine import Result, across_strata, adjusted, check_adjust
 from dirframe.results.multi import MultiResult
 from dirframe.sample.sample import Sample
 from dirframe.sample.strata import Strata
 
 
-def combined(strata: Strata, test: Callable[[Sample], Result], adjust: str | None) -> Result:
-    """One result from those of the strata."""
+def combined(
+    strata: Strata, test: Callable[[Sample], Result], adjust: str | None, serial: bool = True
+) -> Result:
+    """One result from those of the strata. `serial` checks that the rows seem independent."""
     adjust = check_adjust(adjust)
-    return adjusted(across_strata(strata, strata.each(test)), adjust)
+    results = strata.each(lambda sample: test(with_serial_note(sample) if serial else sample))
+    return adjusted(across_strata(strata, results), adjust)
 
 
 def combined_tables(strata: Strata, tests: Callable[[Sample], Result]) -> MultiResult:

@@ -39,6 +39,7 @@ def reversal_test(
     by: By | None = None,
     adjust: Adjustment | None = None,
     counts: Label = None,
+    weights: Label = None,
     missing: Missing = "drop",
 ) -> Result:
     """Test whether normal and reversed directions are antipodal.
@@ -62,9 +63,11 @@ def reversal_test(
     (3.5, 'B')
     """
     settings = Settings(pvalue, n_resamples, rng, confidence_level)
-    request = Request("reversal_test", by, counts, missing, needs_rows=True)
+    request = Request("reversal_test", by, counts, missing, needs_rows=True, weights=weights)
     strata = read_strata(formula, data, request)
-    return combined(strata, lambda s: ReversalTest(one_polarity(s))._fit(settings.fresh()), adjust)
+    return combined(
+        strata, lambda s: ReversalTest(one_polarity(s))._fit(settings.fresh()), adjust, serial=False
+    )
 
 
 class _Fold(Testing, total=False):
@@ -94,6 +97,7 @@ def fold_test(
     by: By | None = None,
     adjust: Adjustment | None = None,
     counts: Label = None,
+    weights: Label = None,
     missing: Missing = "drop",
 ) -> Result:
     """Find the unfolding at which in-situ directions are tightest (Tauxe and Watson 1994).
@@ -119,7 +123,11 @@ def fold_test(
     """
     settings = Settings(pvalue, n_resamples, rng, confidence_level)
     beds = {"dip_direction": dip_direction, "dip": dip}
-    request = Request("fold_test", by, counts, missing, extras=beds, needs_rows=True)
+    request = Request(
+        "fold_test", by, counts, missing, extras=beds, needs_rows=True, weights=weights
+    )
     strata = read_strata(formula, data, request)
     strata.each(magic.check_in_situ)
-    return combined(strata, lambda s: unfolding.fold_test(s, settings.fresh()), adjust)
+    return combined(
+        strata, lambda s: unfolding.fold_test(s, settings.fresh()), adjust, serial=False
+    )

@@ -19,6 +19,7 @@ Verb = TypeVar("Verb", bound=Callable[..., object])
 
 class Reading(TypedDict, total=False):
     counts: Label
+    weights: Label
     missing: Missing
     confidence_level: float
 
@@ -50,9 +51,9 @@ class OfMeans(TableOfMeans, total=False):
 
 _SHARED = """
 formula : str
-    As in R: ``"direction ~ group"``, or ``"decinc(dec, inc) ~ group | subject"`` with a sampling
-    unit. The left side may be left out. A formula is code: never take one from a source that you
-    do not trust.
+    As in R: ``"direction ~ group"``, or ``"decinc(dec, inc) ~ group | site"``, where the sites and
+    not the rows were sampled independently. The left side may be left out. A formula is code:
+    never take one from a source that you do not trust.
 data : pandas.DataFrame
     Or a Dask frame, for one factor and a method that needs only sums.
 pvalue : str
@@ -69,7 +70,10 @@ by : column name or list of them, optional
 adjust : str, optional
     Adjust the table's p-values for their number: "holm", "bonferroni", "fdr_bh" and others.
 counts : column name, optional
-    How many times each row was observed.
+    How many times each row was observed. It adds to n.
+weights : column name, optional
+    Each row's importance, such as a wind's speed or a fracture's length. It never adds to n. With
+    a sampling unit it acts within each.
 missing : {"drop", "raise"}
     Whether rows with a missing value are dropped and counted, or refused.
 """

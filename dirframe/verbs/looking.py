@@ -4,19 +4,24 @@ from __future__ import annotations
 
 from typing import Literal, Unpack
 
+import numpy as np
 import pandas as pd
 
 from dirframe.errors import DirframeError, choose
 from dirframe.estimates.group_table import group_table, polarity_notes, undefined_notes
+from dirframe.estimates.means_frame import factor_columns, means_frame, means_to_list
 from dirframe.formula.entry import read_strata
 from dirframe.formula.request import Request
 from dirframe.formula.table_of_means import table_columns
+from dirframe.methods.cautions import with_serial_note
 from dirframe.methods.pairs.beran_fisher import bootstrap_cones
 from dirframe.plots.options import AxesLike, Drawn, PlotOptions
 from dirframe.resampling.engine import DEFAULT_RESAMPLES, Settings
 from dirframe.results import figures
 from dirframe.results.multi import stacked
+from dirframe.sample.factors import Factor
 from dirframe.sample.sample import Sample
+from dirframe.sample.unit_means import unit_means
 from dirframe.typing import By, FormulaLike, Frame, Label, Missing, Seed
 from dirframe.verbs.common import warn_of
 from dirframe.verbs.keywords import documented
@@ -29,6 +34,7 @@ def describe(
     *,
     by: By | None = None,
     counts: Label = None,
+    weights: Label = None,
     missing: Missing = "drop",
     confidence_level: float = 0.95,
     cone: Literal["asymptotic", "bootstrap"] = "asymptotic",
@@ -59,7 +65,10 @@ def describe(
     pandas.DataFrame
         ``n``, ``mean_<coordinate>``, ``mean_resultant_length``, ``sd``, ``kappa`` and ``cone``;
         for directions on the sphere also Fisher's ``k`` and ``alpha95``; for axes
-        ``eigenvalue_1`` and on.
+        ``eigenvalue_1`` and on. With a sampling unit these describe the units' means, and
+        ``n_rows``, ``within_sd`` and ``within_kappa`` follow. Weights add ``n_effective``, and
+        for directions ``mean_weight`` and the length of the mean weighted vector,
+        ``mean_resultant``.
 
     Examples
     --------
@@ -73,11 +82,13 @@ def describe(
     if not bootstrap and n_resamples != DEFAULT_RESAMPLES:
         raise DirframeError('n_resamples is for cone="bootstrap". Pass that too, or leave it out.')
     table = table_columns({"group_n": group_n, "group_k": group_k, "group_r": group_r}, counts)
-    strata = read_strata(formula, data, Request("describe", by, counts, missing, table=table))
+    strata = read_strata(
+        formula, data, Request("describe", by, counts, missing, table=table, weights=weights)
+    )
     notes = list(strata.notes)
 
     def described(sample: Sample) -> pd.DataFrame:
-        _no_units(sample, "describe")
+        sample = unit_means(with_serial_note(sample))
         found = group_table(sample, confidence_level)
         if bootstrap:
             found["cone"] = sample.coordinates.angle(bootstrap_cones(sample, settings.fresh()))
@@ -97,6 +108,7 @@ def plot(
     ax: AxesLike | None = None,
     by: By | None = None,
     counts: Label = None,
+    weights: Label = None,
     missing: Missing = "drop",
     confidence_level: float = 0.95,
     **options: Unpack[PlotOptions],
@@ -140,13 +152,49 @@ def plot(
     'polarity'
     """
     Settings(confidence_level=confidence_level)
-    request = Request("plot", by, counts, missing, needs_rows=True)
+    request = Request("plot", by, counts, missing, needs_rows=True, weights=weights)
     strata = read_strata(formula, data, request)
-    strata.each(lambda sample: _no_units(sample, "plot"))
-    warn_of([*strata.notes, *(note for each in strata.parts.values() for note in each.notes)])
-    return figures.samples(strata.parts, confidence_level, ax, options)
+    samples = strata.each(unit_means)
+    warn_of([*strata.notes, *(note for each in samples.values() for note in each.notes)])
+    return figures.samples(samples, confidence_level, ax, options)
 
 
-def _no_units(sample: Sample, verb: str) -> None:
-    if sample.units is not None:
-        raise DirframeError(f"{verb} has no use for the block after |. Use anova or pairwise.")
+@documented
+def means(
+    formula: FormulaLike,
+    data: Frame,
+    *,
+    by: By | None = None,
+    counts: Label = None,
+    weights: Label = None,
+    missing: Missing = "drop",
+) -> pd.DataFrame:
+    """The mean of each sampling unit, as a frame that is ready for any verb.
+
+    A unit that lies in several groups has a mean in each. With no unit after ``|``, these are the
+    means of the groups. Dropped rows are reported in a `DirframeWarning`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The formula's columns, then ``direction``, ``n_rows`` and ``mean_resultant_length``; with
+        weights also ``mean_weight``.
+
+    Examples
+    --------
+    >>> import dirframe
+    >>> df = {"bird": [1, 1, 2, 2], "flock": ["a", "a", "b", "b"], "heading": [350, 20, 80, 100]}
+    >>> dirframe.means("bearing(heading) ~ flock | bird", df).round(2)
+      flock  bird direction  n_rows  mean_resultant_length
+    0     a     1         5       2                   0.97
+    1     b     2        90       2                   0.98
+    """
+    request = Request("means", by, counts, missing, weights=weights, one_grouping=False)
+    strata = read_strata(formula, data, request)
+    samples = strata.each(means_to_list)
+    warn_of([*strata.notes, *(note for each in samples.values() for note in each.notes)])
+    frames = [means_frame(each) for each in samples.values()]
+    codes = np.repeat(np.arange(len(frames)), [len(each) for each in frames])
+    table = pd.concat(frames, ignore_index=True)
+    lead = factor_columns(Factor(strata.names, codes, list(samples)))
+    return table.assign(**lead)[list(dict.fromkeys([*lead, *table.columns]))]

@@ -10,6 +10,7 @@ from dirframe.formula.entry import read_strata
 from dirframe.formula.recipe import Recipe
 from dirframe.formula.request import Request
 from dirframe.formula.table_of_means import table_columns
+from dirframe.methods.cautions import with_serial_note
 from dirframe.methods.models.hypotheses import check_type
 from dirframe.methods.models.linear_model import linear_model
 from dirframe.methods.models.model_result import ModelResult
@@ -54,6 +55,7 @@ def anova(
     by: By | None = None,
     adjust: Adjustment | None = None,
     counts: Label = None,
+    weights: Label = None,
     missing: Missing = "drop",
     typ: Literal[2, 3] = 2,
     **options: object,
@@ -92,7 +94,9 @@ def anova(
     look_up("anova", method)
     check_type(typ)
     table = table_columns(options, counts)
-    request = Request("anova", by, counts, missing, "never" if table else "models", table=table)
+    request = Request(
+        "anova", by, counts, missing, "never" if table else "models", table=table, weights=weights
+    )
     strata = read_strata(formula, data, request)
     return combined(strata, lambda s: test_means(method, s, settings, typ, options), adjust)
 
@@ -108,6 +112,7 @@ def compare(
     confidence_level: float = 0.95,
     by: By | None = None,
     counts: Label = None,
+    weights: Label = None,
     missing: Missing = "drop",
     **options: object,
 ) -> MultiResult:
@@ -137,7 +142,9 @@ def compare(
         raise DirframeError(
             f"compare has no option {listing(options)}. Pass a method's own to anova."
         )
-    strata = read_strata(formula, data, Request("compare", by, counts, missing, table=table))
+    strata = read_strata(
+        formula, data, Request("compare", by, counts, missing, table=table, weights=weights)
+    )
     return combined_tables(strata, lambda sample: each_method(sample, settings))
 
 
@@ -154,6 +161,7 @@ def pairwise(
     confidence_level: float = 0.95,
     by: By | None = None,
     counts: Label = None,
+    weights: Label = None,
     missing: Missing = "drop",
     **options: object,
 ) -> MultiResult:
@@ -191,7 +199,9 @@ def pairwise(
     else:
         look_up("anova", method)
     chosen = check_adjust("holm" if adjust == "auto" else adjust)
-    request = Request("pairwise", by, counts, missing, table=table, needs_rows=True)
+    request = Request(
+        "pairwise", by, counts, missing, table=table, needs_rows=True, weights=weights
+    )
 
     def pairs(sample: Sample) -> Result:
         if method == "rotation":
@@ -217,6 +227,7 @@ def lm(
     confidence_level: float = 0.95,
     by: By | None = None,
     counts: Label = None,
+    weights: Label = None,
     missing: Missing = "drop",
 ) -> ModelResult | dict[Label, ModelResult]:
     """Fit a linear model of the mean direction or axis.
@@ -237,10 +248,12 @@ def lm(
     [350.5, 9.9]
     """
     Settings(confidence_level=confidence_level)
-    request = Request("lm", by, counts, missing, "always", needs_rows=True)
+    request = Request("lm", by, counts, missing, "always", needs_rows=True, weights=weights)
     strata = read_strata(formula, data, request)
     recipe = Recipe.of(formula, data)
-    models = strata.each(lambda sample: linear_model(sample, recipe, confidence_level))
+    models = strata.each(
+        lambda sample: linear_model(with_serial_note(sample), recipe, confidence_level)
+    )
     if not strata.names:
         return models[()]
     return {key: replace(each, notes=(*strata.notes, *each.notes)) for key, each in models.items()}

@@ -26,6 +26,8 @@ def run(verb, method, frame, **options):
         options["mean"] = frame.direction[frame.index.min()]
     elif verb != "symmetry":
         options["method"] = method
+    if verb == "uniformity" and method in ("moore", "hotelling"):
+        frame, options["weights"] = frame.assign(length=1 + frame.index % 7), "length"
     whole = REGISTRY[verb][method].groups[1] == 1
     return getattr(dirframe, verb)(
         "direction" if whole else "group", frame, n_resamples=99, **options

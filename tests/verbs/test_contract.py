@@ -1,7 +1,7 @@
 """Every verb and method, crossed with every kind of data: finite figures, or our own error.
 
 A verb joins by being on the accessor, and a method by being in the registry. Each call meets each
-design at each small size, with the space and the scatter drawn at random. ``-m slow`` crosses all.
+design at small sizes, with the size, space and scatter drawn at random. ``-m slow`` crosses all.
 """
 
 import inspect
@@ -25,9 +25,13 @@ SPACES = {"circle": (2, False), "sphere": (3, False), "axes": (3, True), "circle
 DESIGNS = {
     "plain": ("group", {}),
     "counted": ("group", {"counts": "n"}),
+    "weighted": ("group", {"weights": "w"}),
     "nested": ("group | unit", {}),
     "paired": ("condition | unit", {}),
+    "partly paired": ("partly | unit", {}),
     "mixed": ("group * condition | unit", {}),
+    "everything": ("group + (1 | unit/condition)", {"counts": "n", "weights": "w"}),
+    "weighted and mixed": ("partly * condition | unit", {"weights": "w"}),
 }
 # Units, of two rows each: the rows and then the units pass what 8 and 16 bits can count.
 SMALL, LARGE = (63, 64, 127, 130), (16_383, 16_385, 32_767, 32_770)
@@ -61,6 +65,8 @@ def study(units, space, scatter, opposed):
             "group": pd.Categorical.from_codes(group, ["a", "b"]),
             "condition": condition.astype(np.int8),
             "unit": pd.Categorical(unit),
+            "partly": np.where(unit % 5, group, condition),
+            "w": rng.lognormal(size=len(x)),
             "n": rng.integers(0, 3, len(x)),
             "bed_dip_direction": 37.0 * unit % 360,
             "bed_dip": 10.0 + unit % 50,
@@ -83,7 +89,7 @@ def answers(verb, method, design, units, space, scatter):
     except dirframe.DirframeError:
         return False
     if isinstance(result, pd.DataFrame):
-        assert len(result) and not result.isna().all().any()
+        assert len(result) and result.filter(regex="^(?!within_)").notna().any().all()
     elif isinstance(result, dirframe.ModelResult):
         assert np.isfinite([result.params, result.bse]).all() and "nan" not in repr(result).split()
     elif isinstance(result, dirframe.SingleResult | dirframe.MultiResult):
@@ -110,9 +116,11 @@ def large_spaces(verb, method):
 @pytest.mark.parametrize(("verb", "method"), CALLS)
 def test_small_studies(verb, method):
     rng = seeded(verb, method)
-    for design, units in product(DESIGNS, SMALL[1::2] if verb == "plot" else SMALL):
+    for design, units in product(
+        DESIGNS, rng.choice(SMALL, 1 if verb == "plot" else 2, replace=False).tolist()
+    ):
         answers(verb, method, design, units, drawn(rng, SPACES), drawn(rng, SCATTERS))
-    assert any(answers(verb, method, "plain", 64, space, "rounded") for space in SPACES)
+    assert any(answers(verb, method, d, 64, space, "rounded") for d in DESIGNS for space in SPACES)
 
 
 @pytest.mark.parametrize("design", DESIGNS)

@@ -2,23 +2,27 @@
 
 from __future__ import annotations
 
-from typing import Literal, get_args
+from dataclasses import replace
+from typing import ClassVar, Literal, get_args
 
 import numpy as np
 
 from dirframe.errors import choose
 from dirframe.geometry.distances import distances
-from dirframe.geometry.linalg import dot
+from dirframe.geometry.linalg import dot, transpose
 from dirframe.methods.base import Groups
-from dirframe.methods.homogeneity.relabelled import HomogeneityTest, Prepared
+from dirframe.methods.homogeneity.relabelled import HomogeneityTest, Prepared, has_repeats
+from dirframe.methods.homogeneity.whole_units import energy_of_units
 from dirframe.methods.outcome import Outcome
+from dirframe.resampling.engine import Settings
 from dirframe.sample.rows import Rows
+from dirframe.sample.study import Study
 from dirframe.typing import Codes, FloatArray
 
 Distance = Literal["chord", "geodesic"]
 
 
-def _weighted_distances(rows: Rows, geodesic: bool, weight: FloatArray) -> Prepared:
+def _summed_distances(rows: Rows, geodesic: bool, weight: FloatArray) -> Prepared:
     """The statistic Σ weight[g, h] x (the sum of the distances from group g to group h)."""
     matrix = distances(rows.x, rows.axial, geodesic)
     totals = matrix.times(np.ones((1, len(rows.x))))[0]
@@ -43,10 +47,31 @@ def _weighted_distances(rows: Rows, geodesic: bool, weight: FloatArray) -> Prepa
     return Prepared(matrix.order, of_two if rows.k == 2 else of_many, scale)
 
 
+def _energy_with_weights(rows: Rows, geodesic: bool) -> Prepared:
+    """Weights move with their rows. Kish's sizes keep the statistic's mean as it is."""
+    matrix = distances(rows.x, rows.axial, geodesic)
+    weights = (rows.massed("mean").repeats * (rows.sizes / rows.n)[rows.codes])[matrix.order]
+
+    def statistic(labels: Codes) -> FloatArray:
+        shares = np.stack([(labels == group) * weights for group in range(rows.k)], axis=1)
+        shares /= shares.sum(axis=-1, keepdims=True)
+        products = matrix.times(shares.reshape(-1, len(weights))).reshape(shares.shape)
+        means, inverse_n = products @ transpose(shares), dot(shares, shares)
+        own = np.einsum("...ii->...i", means)
+        energies = 2 * means - own[:, :, None] - own[:, None]
+        pairs = energies / (inverse_n[:, :, None] + inverse_n[:, None])
+        return np.asarray(pairs.sum(axis=(1, 2)).clip(0) / 2)
+
+    scale = matrix.within(weights[None] / weights.sum()).item() + 1e-6
+    return Prepared(matrix.order, statistic, scale)
+
+
 class EnergyTest(HomogeneityTest):
     """The energy test of equal distributions: ``method="energy"``.
 
     The statistic sums nm/(n + m) (2 mean D_xy - mean D_xx - mean D_yy) over the pairs of groups.
+    With units, n counts them, the means leave out each unit's distance from itself, and whole
+    units are permuted.
 
     Parameters
     ----------
@@ -67,6 +92,9 @@ class EnergyTest(HomogeneityTest):
     method = "energy"
     title = "Energy test of equal distributions"
     symbol = "E"
+    serves: ClassVar = dict.fromkeys(Study, "rows")
+    takes_weights = True
+    handling = "The rows are compared with each unit weighing the same, and are never split up."
 
     def __init__(
         self,
@@ -79,11 +107,20 @@ class EnergyTest(HomogeneityTest):
         super().__init__(groups, axial=axial, normalize=normalize)
         self._distance = choose("distance", distance, get_args(Distance))
 
+    def _run(self, how: str, settings: Settings) -> Outcome:
+        sample = self._sample
+        if sample.units is None or (sample.study is Study.PAIRED and not has_repeats(sample)):
+            return super()._run(how, settings)
+        return energy_of_units(sample, self._distance == "geodesic", settings)
+
     def _prepare(self, rows: Rows) -> Prepared:
+        if rows.is_uneven and self._sample.units is None:
+            return _energy_with_weights(rows, self._distance == "geodesic")
+        rows = replace(rows, weights=None)
         weight = 1 / np.add.outer(rows.n, rows.n)
         np.fill_diagonal(weight, 0)
         np.fill_diagonal(weight, -(weight @ rows.n) / rows.n)
-        return _weighted_distances(rows, self._distance == "geodesic", weight)
+        return _summed_distances(rows, self._distance == "geodesic", weight)
 
     def _remark(self, outcome: Outcome, how: str) -> None:
         outcome.details["distance"] = self._distance
@@ -111,7 +148,7 @@ class AngularRandomisationTest(HomogeneityTest):
 
     def _prepare(self, rows: Rows) -> Prepared:
         factor = np.sqrt(rows.n.prod() / rows.n.sum())
-        return _weighted_distances(rows, True, factor / 2 * (1 - np.eye(2)))
+        return _summed_distances(rows, True, factor / 2 * (1 - np.eye(2)))
 
     def _remark(self, outcome: Outcome, how: str) -> None:
         if np.ptp(self._moments.n):

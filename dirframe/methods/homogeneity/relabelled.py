@@ -13,7 +13,9 @@ from dirframe.methods.outcome import Outcome
 from dirframe.resampling.draws import Relabel
 from dirframe.resampling.engine import Settings, check_work, resample
 from dirframe.sample.rows import Rows
+from dirframe.sample.sample import Sample
 from dirframe.sample.study import Study
+from dirframe.sample.unit_means import unit_cells
 from dirframe.typing import Codes, FloatArray, IntArray
 
 
@@ -25,15 +27,21 @@ class Prepared(NamedTuple):
     scale: float = 1.0
 
 
+def has_repeats(sample: Sample) -> bool:
+    """Whether some unit has several rows in one group, which must then stay together."""
+    return sample.units is not None and len(unit_cells(sample).levels) < sample.nobs
+
+
 class HomogeneityTest(Test):
-    """A permutation test, within blocks if there are any."""
+    """A permutation test, within units if there are any."""
 
     null = "The {groups} have the same distribution."
     finding = "the groups differ in location, spread or shape"
     assumes = "independent rows, and nothing of the distribution"
     instead = "energy"
     pvalues: tuple[str, ...] = ("permutation",)
-    serves: ClassVar = {Study.NESTED: "rows", Study.PAIRED: "rows"}
+    serves: ClassVar = {Study.PAIRED: "rows"}
+    handling = "Rows are permuted within each unit."
 
     def _prepare(self, rows: Rows) -> Prepared:
         raise NotImplementedError
@@ -41,6 +49,11 @@ class HomogeneityTest(Test):
     def _tail(self, statistic: float) -> tuple[tuple[float, ...], float]:
         """Degrees of freedom and p-value in large samples."""
         return (), np.nan
+
+    def _served(self, sample: Sample) -> Sample:
+        if has_repeats(sample) and sample.study is Study.PAIRED and Study.NESTED not in self.serves:
+            raise self._refuse("is for one row a unit and group, and there are several")
+        return super()._served(sample)
 
     def _check(self) -> None:
         k = self._sample.k
@@ -66,6 +79,7 @@ class HomogeneityTest(Test):
             draws = Relabel(rows.codes[order], None if blocks is None else blocks[order])
             # Cumulative sums are quickest in cache; blocked products, in large batches.
             width = size * 8 if rows.q == 2 else size / (1 if size <= 4000 else 16)
+            width *= k if rows.is_uneven else 1
             outcome.resampled = resample(
                 draws, statistic, observed, settings, scale=scale, width=width, work=work
             )

@@ -29,7 +29,7 @@ class AnovaTest(Test):
     null = "The {groups} have the same mean {noun}."
     finding = "the mean {nouns} differ"
     instead = "welch"
-    serves: ClassVar = {Study.NESTED: "means", Study.PAIRED: "rows"}
+    serves: ClassVar = dict.fromkeys(Study, "means")
     cost: ClassVar[float] = 1  # time for one resample, against a statistic of plain sums
 
     def _approximation(self, moments: Moments, how: str) -> Approximation:
@@ -71,10 +71,10 @@ class AnovaTest(Test):
         moments, sample, centre = self._moments, self._sample, self._centre()
         if how == "bootstrap":
             return Bootstrap(moved(moments, centre), centre, sample.unit_length)
+        rows, units = sample.to_permute(moments)
         if how == "reflection":
-            return Reflection(moments.rows, centre, sample.unit_length)
-        rows, blocks = sample.to_permute(moments)
-        return Permutation(rows, centre, sample.unit_length, blocks)
+            return Reflection(rows, centre, sample.unit_length, units)
+        return Permutation(rows, centre, sample.unit_length, sample.blocks(units))
 
     def _resample(self, how: str, outcome: Outcome, settings: Settings) -> Resampled:
         moments = self._moments
@@ -104,7 +104,8 @@ class AnovaTest(Test):
 
     def _remark(self, outcome: Outcome, how: str) -> None:
         outcome.notes += vague_means(self._sample, self._moments)
-        outcome.partition = outcome.partition or partition(self._moments)
+        if not self._moments.is_uneven:
+            outcome.partition = outcome.partition or partition(self._moments)
 
 
 def resample_scheme(
@@ -117,7 +118,7 @@ def resample_scheme(
     includes_observed: bool = True,
 ) -> Resampled:
     """Resample a function of moments whose summaries take `entries` numbers a resample."""
-    rows, size = scheme.rows, scheme.draws.size
+    rows, size = scheme.rows, len(scheme.rows.codes)
     copies = rows.q if scheme.gathers or cost > 1 or entries > rows.k * rows.q * 24 else 1
     weights = rows.k if isinstance(scheme, Permutation) and not scheme.gathers else 1
     return resample(

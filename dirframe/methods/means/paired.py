@@ -83,12 +83,14 @@ class PairedAnova(Test):
     null = "Within blocks, the {groups} have the same mean {noun}."
     finding = "the mean {nouns} differ within blocks"
     pvalues = ("permutation", "reflection", "f")
-    serves: ClassVar = {Study.NESTED: "rows", Study.PAIRED: "rows"}
+    serves: ClassVar = dict.fromkeys(Study, "rows")
+    takes_weights = True
+    handling = "The groups are compared within each unit."
 
     @cached_property
     def _cells(self) -> Cells:
         if self._sample.units is None:
-            raise DirframeError('paired needs a block, as in "direction ~ condition | subject".')
+            raise DirframeError('paired needs a unit, as in "direction ~ condition | subject".')
         return block_offsets(self._sample)
 
     @cached_property

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -49,7 +49,7 @@ def row_offsets(
     A model may also give finer `cells` in which the conditions act differently, and the columns
     of its `slopes`.
     """
-    by_block = RowMoments(Rows(rows.x, blocks, int(blocks.max()) + 1, rows.axial, rows.counts))
+    by_block = RowMoments(replace(rows, codes=blocks, k=int(blocks.max()) + 1))
     means, centre = by_block.mean, by_block.pooled()[0]
     if rows.q == 2:
         orders = [rows.codes] if cells is None else [rows.codes, cells]
@@ -172,22 +172,25 @@ def block_offsets(sample: Sample) -> Cells:
         len(blocks.levels) * rows.k * rows.q,
         limits.MATRIX_ENTRIES // 10,
         "blocks times conditions times dimensions",
-        "Check that the block after | is the subject.",
+        "Check that the unit after | is the subject.",
     )
-    counts = np.ones(len(rows.x)) if rows.counts is None else rows.counts
+    counts = rows.repeats
     sizes = _cell_sums(counts, blocks.codes, rows.codes)
     held = (sizes > 0).sum(axis=1)
     if (held > 1).sum() < 2:
         raise DirframeError(
             f"Fewer than two levels of {blocks.name} hold two of the conditions, so there is "
-            "nothing to compare within blocks. Check the block after |."
+            "nothing to compare within blocks. Check the unit after |."
         )
     used = (held > 1)[blocks.codes]
     kept, codes = rows.take(used), blocks.take(used).codes
     found, sizes = row_offsets(kept, codes), sizes[held > 1]
-    sums = np.zeros((*sizes.shape, rows.q - 1))
-    np.add.at(sums, (codes, kept.codes), found.offsets * counts[used, None])
-    present, means = sizes > 0, sums / sizes.clip(1)[..., None]
+    masses = counts[used] if kept.weights is None else counts[used] * kept.weights
+    sums, totals = np.zeros((*sizes.shape, rows.q - 1)), np.zeros(sizes.shape)
+    np.add.at(sums, (codes, kept.codes), found.offsets * masses[:, None])
+    np.add.at(totals, (codes, kept.codes), masses)
+    present = sizes > 0
+    means = sums / np.where(present, totals, 1)[..., None]
     means -= present[..., None] * (means.sum(axis=1) / present.sum(axis=1)[:, None])[:, None]
     notes, unused = found.notes, int(counts[~used].sum())
     if unused:
@@ -205,7 +208,5 @@ def block_offsets(sample: Sample) -> Cells:
             "however large its shift."
         )
     if sizes.max() > 1:
-        notes.append(
-            f"Rows of one {blocks.name} and condition were averaged: the block is the unit."
-        )
+        notes.append(f"Rows of one {blocks.name} and condition were averaged.")
     return Cells(means, present, notes, unused)

@@ -77,7 +77,7 @@ def f_error(moments: Moments) -> FloatArray:
 def f_suffices(moments: Moments) -> BoolArray:
     """Whether pvalue="auto" takes F. It does so more readily where resampling takes minutes."""
     return f_error(moments) <= (
-        F_ERROR_WARNED if moments.n.sum() * moments.q > _COSTLY else F_ERROR_TRUSTED
+        F_ERROR_WARNED if moments.sizes.sum() * moments.q > _COSTLY else F_ERROR_TRUSTED
     )
 
 
@@ -86,9 +86,10 @@ def few_rows(sample: Sample) -> list[str]:
     small = sample.moments.n < 5
     if not small.any():
         return []
+    effective = " in effect, given its weights" if sample.moments.is_uneven else ""
     return [
-        f"{sample.named(small)} has under 5 rows, too few to estimate its spread well, so treat p "
-        "as rough."
+        f"{sample.named(small)} has under 5 {sample.row_noun}s{effective}, too few to estimate its "
+        "spread well, so treat p as rough."
     ]
 
 
@@ -97,6 +98,7 @@ class Studentised(AnovaTest):
 
     symbol = "F"
     pvalues: tuple[str, ...] = ("f", "chi2", *RESAMPLED)
+    takes_weights = True
 
     def __init__(
         self,
@@ -112,6 +114,10 @@ class Studentised(AnovaTest):
     @cached_property
     def _covariance(self) -> str:
         return choose_covariance(self._asked, self._sample)
+
+    def _offered(self) -> tuple[str, ...]:
+        """Only reflection leaves every weight in its place."""
+        return ("f", "chi2", "reflection") if self._moments.is_uneven else super()._offered()
 
     def _wald(self, moments: Moments) -> tuple[FloatArray, Approximation]:
         """The Wald statistic, and its F."""
@@ -133,17 +139,18 @@ class Studentised(AnovaTest):
     def _needs_resampling(self, moments: Moments) -> BoolArray:
         # An isotropic covariance is wrong for oval groups, and only resampling allows for that.
         wanted = (self._covariance == "isotropic" and moments.p > 1) | ~f_suffices(moments)
-        return np.asarray(wanted & (moments.n.sum() >= _FEWEST))
+        return np.asarray(wanted & (moments.sizes.sum() >= _FEWEST))
 
     def _scheme(self, how: str, outcome: Outcome) -> Scheme:
         if how != "reflection":
             return super()._scheme(how, outcome)
         moments, centre = self._moments, self._centre()
+        rows, units = self._sample.to_permute(moments)
         # Two rows turned onto the centre are each other's reflection, and leave no spread.
-        if outcome.pvalue < RECENTRE_BELOW_P and moments.n.min() > 2:
+        if outcome.pvalue < RECENTRE_BELOW_P and moments.sizes.min() > 2:
             outcome.scheme = RECENTRED_SCHEME
-            return Reflection(moved(moments, centre), centre)
-        return Reflection(moments.rows, centre)
+            return Reflection(moved(moments, centre), centre, units=units)
+        return Reflection(rows, centre, units=units)
 
     def _run(self, how: str, settings: Settings) -> Outcome:
         outcome = super()._run(how, settings)
@@ -154,7 +161,7 @@ class Studentised(AnovaTest):
         super()._remark(outcome, how)
         moments = self._moments
         outcome.details["covariance"] = self._covariance
-        formula = how in ("f", "chi2") and moments.n.sum() >= _FEWEST
+        formula = how in ("f", "chi2") and moments.sizes.sum() >= _FEWEST
         if formula and f_error(moments) > F_ERROR_WARNED:
             outcome.notes.append(
                 "With groups this small or diffuse the approximation tends to reject too often. "
@@ -202,6 +209,7 @@ class WelchAnova(Studentised):
         )
         kappa = ', kappa="equal"' if pooled == "watson_axial" else ""
         way_out = f', or pool the spreads with method="{pooled}"{kappa}, pvalue="permutation"'
+        way_out = "" if self._sample.is_weighted else way_out
         self._need_rows(2, way_out)
         self._need_mean()
         self._need_spread(way_out)

@@ -8,6 +8,7 @@ from itertools import groupby
 import numpy as np
 
 from dirframe.errors import DirframeError
+from dirframe.estimates.serial import serial_notes
 from dirframe.formula.model_matrix import sloped
 from dirframe.geometry.circle import from_angle, signed_angle, to_angle, wrap
 from dirframe.geometry.linalg import column_space, dot, norm, top_eigenvector
@@ -108,12 +109,22 @@ class Fit:
     working: FloatArray
     weights: FloatArray
     loss: float
+    masses: FloatArray  # the part of `weights` that the rows were given
 
 
-def loss_of(x: FloatArray, means: FloatArray, axial: bool) -> float:
+def loss_of(x: FloatArray, means: FloatArray, axial: bool, masses: FloatArray) -> float:
     """Σ(1 - y·μ), or Σ(1 - (y·μ)²) for axes."""
     apart = tangent(x, means) if axial else (x - means) / np.sqrt(2)
-    return float((apart**2).sum())
+    return float(masses @ dot(apart, apart))
+
+
+def row_masses(sample: Sample) -> FloatArray:
+    """The rows' weights, of mean 1. With units they act within each, and units weigh the same."""
+    weights = sample.within.mean_weight if sample.within else sample.rows().weights
+    masses = np.ones(len(sample.x)) if weights is None else weights / weights.max()
+    if sample.sampled is not None:
+        masses = masses / np.bincount(sample.sampled.codes, masses)[sample.sampled.codes]
+    return np.asarray(masses / masses.mean())
 
 
 def fit_model(sample: Sample, columns: FloatArray) -> Fit:
@@ -124,21 +135,22 @@ def fit_model(sample: Sample, columns: FloatArray) -> Fit:
         column_space(columns / norm(columns.T).clip(1e-300)),
     )
     cells = sample.moments
-    chart, p = Chart.of(cells), cells.p
+    chart, p, masses = Chart.of(cells), cells.p, row_masses(sample)
 
     def forces(position: FloatArray) -> tuple[FloatArray, FloatArray, float]:
         means = chart.exp(position)
         t, u = dot(x, means), tangent(x, means)
         curvature = t * t - dot(u, u) / p if axial else t
-        return u * t[:, None] if axial else u, curvature, loss_of(x, means, axial)
+        return u * t[:, None] if axial else u, curvature, loss_of(x, means, axial, masses)
 
     # Cell means are a start that rows opposite θ cannot spoil.
     start = _start_on_circle(sample, chart) if p == 1 else chart.log(cells.mean)[sample.cells.codes]
     position = basis @ (basis.T @ start)
     pull, curvature, loss = forces(position)
     for _ in range(1000):
-        weights = _cell_curvature(curvature, sample.cells.codes)
-        gradient = basis.T @ chart.back(position, pull, 1)
+        curvatures = _cell_curvature(curvature, sample.cells.codes, masses)
+        weights = curvatures * masses
+        gradient = basis.T @ (chart.back(position, pull, 1) * masses[:, None])
         step = basis @ np.linalg.solve(basis.T @ (basis * weights[:, None]), gradient)
         if np.abs(step).max() < 1e-11:
             break
@@ -154,11 +166,27 @@ def fit_model(sample: Sample, columns: FloatArray) -> Fit:
                 "too large. Drop terms, or test the cells as one factor (a:b)."
             )
     return Fit(
-        chart, position, position + chart.back(position, pull, -1) / weights[:, None], weights, loss
+        chart=chart,
+        position=position,
+        working=position + chart.back(position, pull, -1) / curvatures[:, None],
+        weights=weights,
+        loss=loss,
+        masses=masses,
     )
 
 
-def _cell_curvature(curvature: FloatArray, cells: IntArray) -> FloatArray:
+def fit_notes(given: Sample, fit: Fit) -> list[str]:
+    """Doubts about a fit to `given.in_order()`."""
+    notes = fit.chart.notes(fit.position)
+    if given.has_only_factors or given.rows().counts is not None:
+        return notes
+    residuals = np.empty_like(fit.position)
+    residuals[given.order()] = fit.working - fit.position
+    return notes + serial_notes(given, residuals)
+
+
+def _cell_curvature(curvature: FloatArray, cells: IntArray, masses: FloatArray) -> FloatArray:
     """Each cell's mean, shrunk toward that of all rows as if by two more of them."""
-    means = (np.bincount(cells, curvature) + 2 * curvature.mean()) / (np.bincount(cells) + 2)
+    means = np.bincount(cells, masses * curvature) + 2 * (masses * curvature).mean()
+    means = means / (np.bincount(cells, masses) + 2)
     return np.asarray(means.clip(0.05)[cells])

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -9,15 +11,19 @@ from dirframe.errors import DirframeError, listing, quiet
 from dirframe.formula.model_matrix import check_size
 from dirframe.formula.recipe import Recipe
 from dirframe.geometry.circle import signed_angle, wrap
-from dirframe.geometry.linalg import column_space, dot, norm
+from dirframe.geometry.linalg import column_space, dot, norm, outer
 from dirframe.geometry.sphere import align, unit
-from dirframe.methods.models.fitting import Fit, fit_model
+from dirframe.methods.models.by_unit import UnitLeverage
+from dirframe.methods.models.fitting import Fit, fit_model, fit_notes
 from dirframe.methods.models.model_result import ModelResult
 from dirframe.methods.models.terms import check_intercept, empty_cells
 from dirframe.sample.moments import RowMoments
 from dirframe.sample.rows import Rows
 from dirframe.sample.sample import Sample
+from dirframe.sample.unit_means import unit_means
 from dirframe.typing import BoolArray, FloatArray
+
+_BY_UNIT = "Each weighs the same, and the standard errors are by unit."
 
 
 def _independent_columns(matrix: FloatArray) -> BoolArray:
@@ -46,13 +52,36 @@ def _components(sample: Sample, fit: Fit) -> tuple[FloatArray, tuple[str, ...]]:
     return ways.T, coordinates.names
 
 
+def _errors(
+    sample: Sample, fit: Fit, scaled: FloatArray, solver: FloatArray, change: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """The coefficients' variances and degrees of freedom: HC2, or its analogue by unit."""
+    residuals = ((fit.working - fit.position) * np.sqrt(fit.weights)[:, None]) @ change
+    own = solver.T**2 * fit.masses[:, None]
+    if sample.units is None:
+        room = 1 - dot(scaled, solver.T)
+        exact = room < 1e-8
+        inflation = 1 / np.where(exact, 1, room)[:, None]
+        variance = (solver.T**2 * inflation).T @ residuals**2
+        variance[own[exact].sum(axis=0) > 1e-12 * own.sum(axis=0)] = np.nan
+        return variance, own.sum(axis=0) ** 2 / (own**2 * inflation).sum(axis=0)
+    leverage = UnitLeverage(column_space(scaled / norm(scaled.T)), sample.units.codes)
+    adjusted = leverage.adjusted(solver.T)
+    variance = (leverage.sums(outer(adjusted, residuals)) ** 2).sum(axis=0)
+    own, inflated = leverage.sums(own), leverage.sums(adjusted**2 * fit.masses[:, None])
+    return variance, own.sum(axis=0) ** 2 / (own * inflated).sum(axis=0)
+
+
 @quiet
 def linear_model(given: Sample, recipe: Recipe, confidence_level: float) -> ModelResult:
-    """Fit the model, with HC2 errors and Satterthwaite's degrees of freedom."""
-    if given.units is not None:
-        raise DirframeError("lm has no use for the block after |. Use anova, or make it a term.")
+    """Fit the model, with sandwich errors and Satterthwaite's degrees of freedom."""
     check_intercept(given)
-    sample, coordinates = given.in_order(), given.coordinates
+    means, coordinates = unit_means(given), given.coordinates
+    if means.within and means.within.row_numbers is not None:
+        given = replace(
+            given.take(means.within.row_numbers), handling=_BY_UNIT, n_dropped=means.n_dropped
+        )
+    sample = means.in_order()
     check_size(sample.variables, sample.terms, len(sample.x))
     matrix, names = recipe.matrix(sample)
     kept = _independent_columns(matrix)
@@ -65,18 +94,14 @@ def linear_model(given: Sample, recipe: Recipe, confidence_level: float) -> Mode
     solver = np.linalg.pinv(x * root / scale.T) / scale
     coefficients = np.zeros((len(names), coordinates.q - 1))
     coefficients[kept] = solver @ (fit.position * root)
-    room = 1 - dot(x * root, solver.T)
-    exact = room < 1e-8
     change, parts = _components(sample, fit)
-    shares = solver**2 / np.where(exact, 1, room)
-    variance = shares @ (((fit.working - fit.position) * root) @ change) ** 2
-    variance[(solver[:, exact] ** 2).sum(axis=1) > 1e-12 * (solver**2).sum(axis=1)] = np.nan
+    variance, df = _errors(sample, fit, x * root, solver, change)
     found = np.full((4, len(names), len(parts)), np.nan)
     found[0, kept], found[1, kept] = (
         coordinates.angle(coefficients[kept] @ change),
         coordinates.angle(np.sqrt(variance)),
     )
-    found[2, kept] = ((solver**2).sum(axis=1) ** 2 / (shares * solver**2).sum(axis=1))[:, None]
+    found[2, kept] = df[:, None]
     # The columns that add up to the constant hold a place, not an effect.
     constant = np.zeros(len(names))
     constant[kept] = (solver @ root)[:, 0].round(9)
@@ -85,14 +110,18 @@ def linear_model(given: Sample, recipe: Recipe, confidence_level: float) -> Mode
         found[0, :, 0] = _as_angles(found[0, :, 0], constant, matrix, sample, fit)
     index = pd.MultiIndex.from_product([names, parts])
     estimates = pd.DataFrame(found.reshape(4, -1).T, index, ["estimate", "error", "df", "absolute"])
-    total = RowMoments(Rows.of_sizes(sample.x, [len(sample.x)], coordinates.axial)).deficit[0]
-    notes = [*given.notes, *empty_cells(sample), *fit.chart.notes(fit.position)]
+    whole = Rows.of_sizes(sample.x, [len(sample.x)], coordinates.axial)
+    total = RowMoments(replace(whole, counts=fit.masses)).deficit[0]
+    notes = [*means.notes, *empty_cells(sample), *fit_notes(means, fit)]
     if not kept.all():
         notes.append(
             f"{listing(np.array(names)[~kept], form=str)}: cannot be told from the rest, so NaN."
         )
     if np.isnan(variance).any():
-        notes.append("A coefficient that rests on a cell of one row has no error, so that is NaN.")
+        notes.append(
+            f"A coefficient that rests on a cell of one {sample.row_noun} has no error, so that "
+            "is NaN."
+        )
     return ModelResult(
         confidence_level=confidence_level,
         nobs=len(sample.x),

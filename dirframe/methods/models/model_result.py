@@ -87,7 +87,7 @@ class ModelResult(Reportable):
 
     @property
     def bse(self) -> pd.Series | pd.DataFrame:
-        """The coefficients' HC2 standard errors, in the shape of `params`."""
+        """The coefficients' robust standard errors, by unit if any, in the shape of `params`."""
         return self._shaped("error")
 
     @property
@@ -229,6 +229,6 @@ class ModelResult(Reportable):
             facts.append(
                 ("Centre", f"{centre}; the coefficients are shifts from it along great circles.")
             )
-        facts.append(sections.data_fact(sample, self.nobs, self.n_dropped))
+        facts += sections.data_facts([sample], sample.nobs, self.n_dropped)
         table = Table(caption, header, rows, 2 - self._on_circle)
         return Report(f"Linear model of the mean {coordinates.noun}", facts, [table], self.notes)

@@ -13,12 +13,12 @@ from dirframe.geometry.linalg import outer
 from dirframe.geometry.sphere import TINY, carry, exp_map, tangent_basis
 from dirframe.methods.means.paired import hotelling, many_blocks, uncentred
 from dirframe.methods.means.unit_offsets import row_offsets
+from dirframe.methods.models.fitting import row_masses
 from dirframe.methods.models.hypotheses import hypotheses
 from dirframe.methods.outcome import Outcome
 from dirframe.resampling.draws import Flip
 from dirframe.resampling.engine import Settings, resample
 from dirframe.sample.factors import Factor, Term, cross
-from dirframe.sample.rows import Rows
 from dirframe.sample.sample import Sample
 from dirframe.typing import FloatArray
 
@@ -36,12 +36,14 @@ class Repeated:
             v for n, v in sample.variables.items() if n in self.within and isinstance(v, Factor)
         ]
         conditions = cross(factors, len(sample.x))
-        rows = Rows(sample.x, conditions.codes, len(conditions.levels), sample.coordinates.axial)
+        rows = replace(sample.rows(), codes=conditions.codes, k=len(conditions.levels))
+        masses = row_masses(sample)
+        self.masses = (masses * (self.sizes / self._sums(masses))[self.blocks]).round(14)[:, None]
         terms = [term for term in sample.terms if self.is_within(term)]
         mixed = any(not set(term) <= self.within for term in terms)
         slopes = sloped(sample.variables, terms, len(sample.x))
         self.found = row_offsets(rows, self.blocks, sample.cells.codes if mixed else None, slopes)
-        self.response, self.notes = self._centred(self.found.offsets), self.found.notes
+        self.response, self.notes = self._scaled(self.found.offsets), self.found.notes
         held = np.bincount(np.unique(self.blocks.astype(int) * rows.k + rows.codes) // rows.k)
         if (held < rows.k).any():
             self.notes.append(
@@ -52,8 +54,14 @@ class Repeated:
     def _sums(self, values: FloatArray, axis: int = 0) -> FloatArray:
         return np.add.reduceat(values, self.starts, axis=axis)
 
+    def _means(self, values: FloatArray) -> FloatArray:
+        return np.asarray(self._sums(values * self.masses) / self.sizes[:, None])
+
+    def _scaled(self, values: FloatArray) -> FloatArray:
+        return np.asarray(self._centred(values) * np.sqrt(self.masses))
+
     def _centred(self, values: FloatArray) -> FloatArray:
-        centred = values - (self._sums(values) / self.sizes[:, None])[self.blocks]
+        centred = values - self._means(values)[self.blocks]
         return np.where(np.abs(centred) > 1e-13 * np.abs(values), centred, 0.0)
 
     def is_within(self, term: Term) -> bool:
@@ -67,14 +75,17 @@ class Repeated:
         ]
         if plain:
             columns = np.hstack(plain)
-            effects = np.linalg.lstsq(self._centred(columns), self.response, rcond=1e-9)[0]
-            shift = (columns.mean(axis=0) - self._sums(columns) / self.sizes[:, None]) @ effects
+            effects = np.linalg.lstsq(self._scaled(columns), self.response, rcond=1e-9)[0]
+            shift = (columns.mean(axis=0) - self._means(columns)) @ effects
             if sample.coordinates.q == 2:
                 means = from_angle(to_angle(means) + shift[:, 0])
             else:
                 basis = tangent_basis(found.centre)
                 means = exp_map(means, carry(shift @ basis.T, found.centre, means))
-        one = replace(sample.take(self.starts).with_vectors(means), units=None)
+        one = sample.take(self.starts)
+        source = replace(one.rows(), x=means, weights=None)
+        tally = self._sums(np.ones(len(sample.x)) if sample.tally is None else sample.tally)
+        one = replace(one, source=source, units=None, tally=tally, row_index=None)
         between = {name: each for name, each in one.variables.items() if name not in self.within}
         return one.with_predictors(between, [t for t in sample.terms if not self.is_within(t)])
 
@@ -82,11 +93,11 @@ class Repeated:
         """The hypotheses, in the space of differences within blocks."""
         sample = self.sample
         self.model, tested = hypotheses(
-            sample.variables, sample.terms, typ, np.ones(len(sample.x)), self._centred
+            sample.variables, sample.terms, typ, np.sqrt(self.masses[:, 0]), self._centred
         )
         self.informative = self.sizes > 1
         if self.informative.sum() < 2:
-            raise DirframeError("Fewer than two blocks hold several rows. Check the block after |.")
+            raise DirframeError("Fewer than two blocks hold several rows. Check the unit after |.")
         return {term: each for term, each in tested.items() if self.is_within(term)}
 
     def accurate(self, tested: FloatArray) -> bool:

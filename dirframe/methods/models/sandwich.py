@@ -9,21 +9,29 @@ from dirframe.errors import DirframeError
 from dirframe.geometry.linalg import apply, dot, inverse, outer, product, transpose
 from dirframe.geometry.sphere import TINY
 from dirframe.methods.means.johansen import RECENTRE_BELOW_P
+from dirframe.methods.means.welch import Covariance
 from dirframe.methods.outcome import Outcome
 from dirframe.resampling.draws import Flip
 from dirframe.resampling.engine import Settings, resample
-from dirframe.typing import FloatArray
+from dirframe.typing import FloatArray, IntArray
 
 _F_TRUSTED_DF = 100  # effective residual degrees of freedom, for each one tested
 
 
 class Sandwich:
-    """A linear model of the response (N, p) on the orthonormal columns `model`."""
+    """A linear model of the response (N, p) on the orthonormal columns `model`.
+
+    Both are scaled by the root of the rows' weights, so a row's variance goes with its mass.
+    """
 
     title = "Wald's F with an HC2 sandwich covariance"
+    scheme = "reflections of the residuals"
 
-    def __init__(self, response: FloatArray, model: FloatArray, covariance: str = "auto") -> None:
+    def __init__(
+        self, response: FloatArray, model: FloatArray, covariance: Covariance, masses: FloatArray
+    ) -> None:
         self.response, self.model, self.asked = response, model, covariance
+        self.masses = masses
         self.residuals = self._residuals(response)
         room = 1 - dot(model, model)
         if room.min() < 1e-8:
@@ -44,6 +52,8 @@ class Sandwich:
     def _freedom(self, tested: FloatArray) -> float:
         """Degrees of freedom of the Wishart law nearest to the covariance's, in one dimension."""
         r = tested.shape[1]
+        if np.ptp(self.masses):
+            tested = np.linalg.qr(tested * np.sqrt(self.masses)[:, None])[0]
         return float(r * (r + 1) / (2 * dot(tested, tested) ** 2 @ self.inflation))
 
     def _full(self, tested: FloatArray) -> float:
@@ -76,6 +86,10 @@ class Sandwich:
         weight = inverse((tested.T * variance[..., None, :]) @ tested)
         return np.asarray((estimate * product(weight, estimate)).sum(axis=(-1, -2)))
 
+    def _flipped(self, residuals: FloatArray, leverage: FloatArray) -> tuple[FloatArray, IntArray]:
+        """What is reflected, and the coin that decides for each row."""
+        return residuals / np.sqrt(1 - leverage)[:, None], np.arange(len(residuals))
+
     def test(self, tested: FloatArray, how: str, settings: Settings) -> Outcome:
         r, p, full = tested.shape[1], self.response.shape[1], self._full(tested)
         size, df = (r * p, full) if full else (r, max(self._freedom(tested) * p, r + 0.5))
@@ -92,11 +106,11 @@ class Sandwich:
         near = outcome.pvalue >= RECENTRE_BELOW_P
         residuals = self.residuals + near * tested @ (tested.T @ self.response)
         leverage = 1 - 1 / self.inflation - near * dot(tested, tested)
-        residuals = residuals / np.sqrt(1 - leverage)[:, None]
-        outcome.scheme = "reflections of the residuals"
+        residuals, coins = self._flipped(residuals, leverage)
+        outcome.scheme = self.scheme
         outcome.resampled = resample(
-            Flip(len(residuals)),
-            lambda flips: scale * self._wald(tested, residuals * (1.0 - 2 * flips)[..., None]),
+            Flip(int(coins.max()) + 1),
+            lambda flips: scale * self._wald(tested, residuals * (1.0 - 2 * flips)[:, coins, None]),
             statistic,
             settings,
             includes_observed=False,

@@ -14,8 +14,9 @@ from dirframe.geometry.linalg import column_space
 from dirframe.methods.cautions import vague_means
 from dirframe.methods.means.manova import check_room, embedded, pillai_test
 from dirframe.methods.means.welch import COVARIANCES, Covariance, WelchAnova, few_rows
+from dirframe.methods.models.by_unit import UnitSandwich
 from dirframe.methods.models.cell_means import CellMeans
-from dirframe.methods.models.fitting import fit_model
+from dirframe.methods.models.fitting import fit_model, fit_notes
 from dirframe.methods.models.hypotheses import check_type, hypotheses
 from dirframe.methods.models.repeated import Repeated
 from dirframe.methods.models.sandwich import Sandwich
@@ -25,11 +26,16 @@ from dirframe.results.multi import MultiResult
 from dirframe.results.single import SingleResult
 from dirframe.sample.factors import Factor, Term
 from dirframe.sample.sample import Sample
+from dirframe.sample.study import Study
+from dirframe.sample.unit_means import unit_means
 from dirframe.typing import FloatArray
 
 _ROBUST = "independent rows; the cells may differ in spread and shape"
 
 
+_WITHIN_AND_BETWEEN = (
+    "A term that varies within units is tested there, and any other on their means."
+)
 _FINDING = "it has an effect"
 
 
@@ -79,6 +85,7 @@ def _engine(
     moments = sample.moments
     if (
         method == "welch"
+        and sample.units is None
         and sample.has_only_factors
         and moments.n.min() > 2
         and moments.deficit.all()
@@ -90,7 +97,7 @@ def _engine(
         cells = CellMeans(sample, covariance)
         notes = cells.chart.notes(cells.position) + vague_means(sample, moments)
         return cells, hypotheses(variables, sample.terms, typ, np.sqrt(moments.n)).tested, notes
-    sample = sample.in_order()
+    given, sample = sample, sample.in_order()
     size = len(sample.x)
     check_size(sample.variables, sample.terms, size)
     if method == "manova":
@@ -101,11 +108,10 @@ def _engine(
     )
     root = np.sqrt(fit.weights)
     model, tested = hypotheses(sample.variables, sample.terms, typ, root)
-    return (
-        Sandwich(fit.working * root[:, None], model, covariance),
-        tested,
-        fit.chart.notes(fit.position),
-    )
+    notes, response = fit_notes(given, fit), fit.working * root[:, None]
+    if sample.units is None:
+        return Sandwich(response, model, covariance, fit.masses), tested, notes
+    return UnitSandwich(response, model, covariance, fit.masses, sample.units.codes), tested, notes
 
 
 def _each_term(
@@ -196,6 +202,12 @@ def test_terms(
         raise DirframeError(
             "The model has no terms to test. Name some on the right of the formula."
         )
+    within_units = sample.study in (Study.PAIRED, Study.MIXED)
+    sample = replace(sample, handling=_WITHIN_AND_BETWEEN) if within_units else unit_means(sample)
+    if method == "manova" and sample.is_weighted:
+        raise DirframeError(
+            "manova rests on a model of equal rows, so it takes no weights. Use the default method."
+        )
     if method not in ("welch", "manova") or (method == "manova" and sample.units is not None):
         raise DirframeError(
             f"{method} is for one factor of independent groups. Leave out method= for a model, or "
@@ -204,7 +216,7 @@ def test_terms(
     if method == "manova" and covariance != "auto":
         raise DirframeError("manova has no covariance= option. Leave it out.")
     check_intercept(sample)
-    if sample.units is None:
+    if not within_units:
         results, notes = _independent(sample, settings, method, typ, asked)
     else:
         results, notes = _with_units(sample, settings, typ, asked)

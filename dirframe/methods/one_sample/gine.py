@@ -99,7 +99,7 @@ class GineTest(Rounded, UniformityTest):
 
     def _run(self, how: str, settings: Settings) -> Outcome:
         rows, n = self._sample.rows(self.method), self._sample.nobs
-        counts = np.ones(len(rows.x)) if rows.counts is None else rows.counts
+        counts = rows.repeats
         observed = float(self._weighted(rows.x)(counts[None])[0])
         weights, df, rest = _spectrum(rows.q, rows.axial)
         outcome = Outcome(observed, (), mixture_tail(observed - rest, weights, df))

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import ClassVar
-
 from dirframe.columns.series import Directions, one_vector
 from dirframe.distributions.tails import f_tail
 from dirframe.errors import DirframeError
@@ -43,7 +41,6 @@ class MeanTest(Studentised):
     finding = "the mean {noun} is another"
     pvalues = ("f", "chi2", "reflection", "bootstrap")
     groups = (1, 1)
-    serves: ClassVar = {}
 
     def __init__(
         self,

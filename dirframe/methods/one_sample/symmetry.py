@@ -41,6 +41,7 @@ class SymmetryTest(Test):
     pvalues = ("chi2",)
     instead = "symmetry"
     groups = (1, 1)
+    takes_weights = True
 
     def _moments_of(self, sample: Sample) -> Moments:
         return sample.directed if sample.coordinates.q == 2 else sample.moments
@@ -56,7 +57,8 @@ class SymmetryTest(Test):
         moments = self._moments
         rows, mean, p = moments.rows_as_given, moments.mean[0], moments.p
         t, u = rows.x @ mean, tangent(rows.x, mean)
-        counts, sines = np.ones(len(t)) if rows.counts is None else rows.counts, dot(u, u)
+        counts, squared = rows.massed("mean").repeats, rows.massed("variance").repeats
+        sines = dot(u, u)
         # 1 - t (1 - t² for axes) serves for t, and keeps its digits in tight data.
         if rows.axial:
             base, drop, slope = t, sines, sines / p - t * t
@@ -65,7 +67,7 @@ class SymmetryTest(Test):
             base, drop, slope = 1.0, dot(rows.x - mean, rows.x - mean) / 2, -t
             change = drop * slope - sines / p
         values = (base * (drop - (counts @ change) / (counts @ slope)))[:, None] * u
-        total, size = counts @ values, counts @ dot(values, values)
+        total, size = counts @ values, squared @ dot(values, values)
         return float(p * dot(total, total) / size) if size > TINY * (counts @ sines**3) else 0.0
 
     def _run(self, how: str, settings: Settings) -> Outcome:
@@ -85,5 +87,7 @@ class SymmetryTest(Test):
             skew, oval = (p_value(each) for each in self._part_pvalues)
             outcome.facts = (("Its parts", f"p {skew} for skew, and {oval} for an oval scatter."),)
         outcome.notes += vague_means(self._sample, self._moments)
-        if self._sample.nobs < 20:
-            outcome.notes.append("With under 20 rows this test has little power.")
+        if self._moments.n[0] < 20:
+            outcome.notes.append(
+                f"With under 20 {self._sample.row_noun}s this test has little power."
+            )

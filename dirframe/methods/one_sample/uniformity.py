@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from scipy import special
@@ -22,6 +23,7 @@ from dirframe.sample.rows import Rows
 from dirframe.typing import FloatArray
 
 _SMALL = 30  # rows under which an approximation that needs it gives way to simulation
+_SMALL_WEIGHTED = 50  # effective rows
 
 
 class UniformityTest(Test):
@@ -50,7 +52,15 @@ class UniformityTest(Test):
         return resample(draws, statistic, observed, settings, work=4 * n * width * q)
 
 
-class _MomentTest(UniformityTest):
+class MomentTest(UniformityTest):
+    """A test on sums, in which the effective size serves for n."""
+
+    takes_weights = True
+
+    def _auto(self) -> str:
+        few = self._moments.is_uneven and self._moments.n[0] < _SMALL_WEIGHTED
+        return "monte_carlo" if few else self.pvalues[0]
+
     def _approximation(self, moments: Moments) -> Approximation:
         raise NotImplementedError
 
@@ -60,18 +70,23 @@ class _MomentTest(UniformityTest):
         outcome = Outcome.of(Approximation(found.statistic[0], found.df, found.pvalue[0]))
 
         def statistic(x: FloatArray) -> FloatArray:
-            batch = RowMoments(Rows.of_sizes(x, moments.n, moments.axial))
+            weights = moments.rows.weights if moments.is_uneven else None
+            rows = Rows.of_sizes(x, moments.sizes, moments.axial)
+            batch = RowMoments(replace(rows, weights=weights))
             return self._approximation(batch).statistic[:, 0]
 
         if how == "monte_carlo":
+            if moments.is_uneven:
+                self._sample.rows("Simulation with weights")
             outcome.resampled = self._simulated(statistic, outcome.statistic, settings)
         return outcome
 
 
-class RayleighTest(_MomentTest):
+class RayleighTest(MomentTest):
     """Rayleigh's test against one preferred direction: ``method="rayleigh"``.
 
     The statistic is Z = R²/n on the circle and qR²/n elsewhere. It cannot see two opposite modes.
+    With weights w, R²/n is \\|Σwx\\|²/Σw².
 
     Parameters
     ----------
@@ -120,7 +135,7 @@ class RayleighTest(_MomentTest):
         return Approximation(statistic, () if q == 2 else (q,), rayleigh_tail(n, moments.length, q))
 
 
-class BinghamTest(_MomentTest):
+class BinghamTest(MomentTest):
     """Bingham's test against a preferred axis or a girdle: ``method="bingham"``.
 
     The parameters are `groups` (one) and `axial`, as in `WelchAnova`.
@@ -138,7 +153,7 @@ class BinghamTest(_MomentTest):
     pvalues = ("chi2", "monte_carlo")
 
     def _auto(self) -> str:
-        return "monte_carlo" if self._sample.nobs < _SMALL else "chi2"
+        return "monte_carlo" if self._sample.nobs < _SMALL else super()._auto()
 
     def _approximation(self, moments: Moments) -> Approximation:
         statistic, df = bingham_statistic(moments)

@@ -8,12 +8,11 @@ made simultaneous and balanced by ranks: a resample's least rank over the pairs 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import ClassVar
 
 import numpy as np
 
 from dirframe import limits
-from dirframe.errors import check_flag, quiet
+from dirframe.errors import DirframeError, check_flag, quiet
 from dirframe.estimates.group_table import whole_space
 from dirframe.geometry.circle import signed_angle
 from dirframe.geometry.linalg import dot, outer
@@ -32,7 +31,6 @@ from dirframe.sample.moments import Moments, RowMoments
 from dirframe.sample.rows import Rows
 from dirframe.sample.sample import Sample
 from dirframe.sample.schemes import Bootstrap
-from dirframe.sample.study import Study
 from dirframe.typing import FloatArray, IntArray, Label
 
 # Resamples at the two levels of the double bootstrap. An inner family-wise p is at least about
@@ -81,7 +79,8 @@ def _quantile(roots: FloatArray, tail: float) -> FloatArray:
 @quiet
 def bootstrap_cones(sample: Sample, settings: Settings) -> FloatArray:
     """Each group's one-sample confidence cone, in radians."""
-    sample.rows('cone="bootstrap"')
+    if sample.rows('cone="bootstrap"').is_uneven:
+        raise DirframeError('cone="bootstrap" is for equal rows. With weights, leave it out.')
     moments = sample.moments
     roots = angle_between(resampled_means(moments, settings), moments.mean)
     cones = _quantile(roots, 1 - settings.confidence_level)
@@ -151,7 +150,7 @@ class _Rotation(Test):
     null = "The two groups have the same mean {noun}."
     finding = "the mean {nouns} differ"
     pvalues = ("bootstrap",)
-    serves: ClassVar = {Study.NESTED: "means"}
+    instead = "welch"
 
     def _check(self) -> None:
         self._sample.rows('method="rotation"')

@@ -11,7 +11,7 @@ import numpy as np
 from dirframe import limits
 from dirframe.errors import DirframeError, quiet, show, within
 from dirframe.methods.base import Test
-from dirframe.methods.pairs.intervals import between_groups, within_blocks
+from dirframe.methods.pairs.intervals import angle_between_means
 from dirframe.resampling.engine import Settings
 from dirframe.resampling.progress import progress
 from dirframe.results.multi import Column, MultiResult
@@ -61,7 +61,10 @@ def test_pairs(
     sample: Sample, make: Callable[[Sample], Test], settings: Settings, simultaneous: bool
 ) -> MultiResult:
     """`make` gives the test for a sample of two groups."""
-    sample = unit_means(sample) if sample.study is Study.NESTED else sample
+    if sample.study is Study.NESTED:
+        sample = unit_means(sample)
+    elif sample.units is not None:
+        sample = replace(sample, handling="Each pair is tested by the units that it has.")
     pairs, results = all_pairs(sample), dict[Label, SingleResult]()
     tail = (1 - settings.confidence_level) / (len(pairs) if simultaneous else 1)
     with progress(len(pairs), "pairs") as advance:
@@ -69,7 +72,7 @@ def test_pairs(
             pair = sample.select(numbers)
             with within(f"the pair {show(tuple(pair.labels))}"):
                 result = make(pair)._fit(settings.fresh())
-            found = (between_groups if pair.units is None else within_blocks)(pair, tail)
+                found = angle_between_means(pair, tail)
             angles = map(pair.coordinates.angle, found)
             details = dict(zip(("angle", "angle_low", "angle_high"), angles, strict=True))
             results[tuple(pair.labels)] = replace(result, _details=result.details | details)

@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import ClassVar
 
 import numpy as np
 
 from dirframe.errors import DirframeError, listing, show
 from dirframe.geometry.linalg import dot, top_eigenvector
 from dirframe.geometry.sphere import angle_between
+from dirframe.methods.cautions import with_serial_note
 from dirframe.methods.means.fisher_family import WatsonVAnova
 from dirframe.methods.means.welch import WelchAnova
 from dirframe.methods.outcome import Outcome
 from dirframe.resampling.engine import Settings
 from dirframe.results.report import figure, p_value
-from dirframe.sample.rows import Rows
+from dirframe.sample.factors import Factor
 from dirframe.sample.sample import Sample
 from dirframe.typing import BoolArray, FloatArray
 
@@ -42,9 +42,9 @@ def one_polarity(sample: Sample) -> Sample:
             raise DirframeError(
                 "All the directions have one polarity, so there is no reversal to test."
             )
-        rows = replace(rows, codes=codes, k=2)
-        sample = replace(sample, source=rows, labels=["normal", "reversed"], names=("polarity",))
-        sample = replace(sample, notes=(*sample.notes, note))
+        polarity = Factor(("polarity",), codes, ["normal", "reversed"])
+        sample = sample.with_predictors({"polarity": polarity}, [("polarity",)])
+        sample, rows = replace(sample, notes=(*sample.notes, note)), sample.rows()
     if sample.k != 2:
         raise DirframeError(
             f"reversal_test needs two polarities, and {':'.join(sample.names)} has "
@@ -59,7 +59,7 @@ def one_polarity(sample: Sample) -> Sample:
     flipped = 0 if str(sample.labels[0]).strip().lower().startswith("r") else 1
     x = rows.x * np.where(rows.codes == flipped, -1.0, 1.0)[:, None]
     reading = f"{sample.reading}, with {show(sample.labels[flipped])} flipped"
-    return replace(sample, source=Rows(x, rows.codes, 2, False, rows.counts), reading=reading)
+    return with_serial_note(replace(sample.with_vectors(x), reading=reading))
 
 
 class ReversalTest(WatsonVAnova):
@@ -70,7 +70,13 @@ class ReversalTest(WatsonVAnova):
     null = "The two polarities have antipodal mean directions."
     finding = "the reversal test fails"
     pvalues = ("monte_carlo",)
-    serves: ClassVar = {}
+
+    def _offered(self) -> tuple[str, ...]:
+        """Fisher's model has no room for a site that holds both polarities."""
+        return self.pvalues if self._sample.units is None else ("reflection",)
+
+    def _for_weights(self) -> str:
+        return "anova, once one polarity is turned with .directional.flip"
 
     def _check(self) -> None:
         self._need_rows(2)

@@ -21,7 +21,9 @@ from dirframe.resampling.engine import KEPT, Resampled, Settings, batches
 from dirframe.results.fold import GRID, FoldResult
 from dirframe.results.report import p_value, percent
 from dirframe.results.single import SingleResult
+from dirframe.sample.moments import RowMoments
 from dirframe.sample.sample import Sample
+from dirframe.sample.within import Within
 from dirframe.typing import FloatArray
 
 _CURVES = 25  # bootstrap curves kept for the plot
@@ -38,6 +40,13 @@ class _Fold(Test):
     finding = "unfolding changes the grouping"
     pvalues = ("bootstrap",)
     groups = (1, np.inf)
+    takes_weights = True
+
+    def _for_units(self, sample: Sample) -> str:
+        assert sample.units is not None
+        limb, site = sample.spell(sample.names), sample.spell(sample.units.names)
+        formula = f"{limb} | {limb}:{site}"
+        return f'A site lies on one limb; if each limb numbers its own, write "{formula}".'
 
 
 def _peak(curves: FloatArray) -> FloatArray:
@@ -81,12 +90,15 @@ def _one_polarity(
     return before, replace(sample.with_vectors(untilt(x, *beds)), reading=f"{reading}, untilted")
 
 
-def _bootstrap(x: FloatArray, settings: Settings) -> tuple[FloatArray, FloatArray]:
+def _bootstrap(
+    x: FloatArray, weights: FloatArray, settings: Settings
+) -> tuple[FloatArray, FloatArray]:
     """For rows (N, grid, 3): the sample's curve with some resamples', and every resample's peak."""
-    features = np.moveaxis(outer(x, x), 1, -1).reshape(len(x), -1) / len(x)
+    features = np.moveaxis(outer(x, x), 1, -1).reshape(len(x), -1)
 
-    def curves(weights: FloatArray) -> FloatArray:
-        matrices = (weights @ features).reshape(len(weights), 3, 3, -1)
+    def curves(repeats: FloatArray) -> FloatArray:
+        shares = repeats * weights / (repeats @ weights)[:, None]
+        matrices = (shares @ features).reshape(len(shares), 3, 3, -1)
         return top_eigenvalue_3d(np.moveaxis(matrices, -1, 1))
 
     peaks, shown = [], list(curves(np.ones((1, len(x)))))
@@ -97,6 +109,16 @@ def _bootstrap(x: FloatArray, settings: Settings) -> tuple[FloatArray, FloatArra
         peaks.append(_peak(found))
         shown += list(found[: _CURVES + 1 - len(shown)])
     return np.array(shown), np.concatenate(peaks)
+
+
+def _mean_bedding(
+    within: Within, normals: FloatArray
+) -> tuple[FloatArray, tuple[FloatArray, FloatArray]]:
+    """Each site's mean pole to bedding, and its dip direction and dip."""
+    assert within.rows is not None
+    means = RowMoments(replace(within.rows, x=normals[within.row_numbers], axial=False)).mean
+    north, east, down = means.T
+    return means, (np.arctan2(-east, -north), np.arctan2(np.hypot(north, east), down))
 
 
 @quiet
@@ -113,6 +135,9 @@ def fold_test(sample: Sample, settings: Settings) -> FoldResult:
     if np.isnan(beds).any():
         raise DirframeError("Some rows have blank bedding. Fill it in or drop them.")
     normals = untilt(pole(3), beds[0], -beds[1])
+    sample = test._sample
+    if sample.within:
+        normals, beds = _mean_bedding(sample.within, normals)
     if sample.nobs < 4 or angle_between(normals, normals[0]).max() < np.radians(0.5):
         raise DirframeError(
             "A fold test needs four or more sites whose beds differ in attitude; untilting beds "
@@ -122,7 +147,8 @@ def fold_test(sample: Sample, settings: Settings) -> FoldResult:
     limits.check(settings.n_resamples, limits.SIMULATIONS, "resamples of a fold test", "Use fewer.")
     order = sample.rows("fold_test").order(*beds)
     x = untilt(sample.x[order, None], beds[0][order, None], beds[1][order, None] * GRID / 100)
-    curves, drawn = _bootstrap(x, settings)
+    weights = sample.rows().weights
+    curves, drawn = _bootstrap(x, np.ones(len(x)) if weights is None else weights[order], settings)
     best, tail = float(_peak(curves[:1])[0]), (1 - settings.confidence_level) / 2
     low, high = map(float, np.quantile(drawn, [tail, 1 - tail]))
     verdict = _verdict(low - 1e-3, high + 1e-3)
@@ -141,7 +167,7 @@ def fold_test(sample: Sample, settings: Settings) -> FoldResult:
         outcome.notes.append(
             f"The interval reaches an end of the search, {GRID[0]:g}% to {GRID[-1]:g}%."
         )
-    if sample.nobs < 20:
+    if sample.moments.n.sum() < 20:
         outcome.notes.append("With under 20 sites the bootstrap interval is too narrow.")
     sample, untilted = _one_polarity(sample, beds, best)
     if sample.k > 1:
