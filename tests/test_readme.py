@@ -7,8 +7,8 @@ ROOT = Path(__file__).parents[1]
 README = (ROOT / "README.md").read_text(encoding="utf-8")
 
 
-def blocks(language):
-    return re.findall(rf"```{language}\n(.*?)```", README, re.DOTALL)
+def blocks(language, text=README):
+    return re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
 
 
 def test_the_example_prints_what_the_readme_shows(capsys):
@@ -28,3 +28,8 @@ def test_a_spreadsheet_gives_a_test_a_table_and_a_figure(capsys, tmp_path, monke
 @pytest.mark.parametrize("link", re.findall(r"\]\((docs/[^)]+)\)", README))
 def test_links_lead_somewhere(link):
     assert (ROOT / link).exists()
+
+
+@pytest.mark.filterwarnings("ignore::dirframe.DirframeWarning")
+def test_the_page_on_units_and_weights_runs():
+    exec("".join(blocks("python", (ROOT / "docs/units.md").read_text(encoding="utf-8"))), {})

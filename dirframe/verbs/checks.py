@@ -179,7 +179,7 @@ def uniformity(
 
     Parameters
     ----------
-    method : {"rayleigh", "bingham", "kuiper", "watson", "rao_spacing", "gine", "moore", "hotelling"}
+    method : str, optional
         The default is "rayleigh" for directions and "bingham" for axes. "kuiper", "watson" and
         "rao_spacing" are for the circle. "gine" sees any departure, in any dimension.
         "moore" and "hotelling" also use each row's weight, or each unit's mean length.

@@ -116,7 +116,8 @@ def plot(
     """Draw the groups with their means and confidence cones.
 
     The circle gets stacked dots or a rose, the sphere an equal-area net, and higher dimensions
-    the leading tangent plane.
+    the leading tangent plane. With a sampling unit the rows are faint, and the marks and cones are
+    those of the units' means. Weights scale a rose's petals, the contours and the points.
 
     Parameters
     ----------

@@ -3,12 +3,14 @@
 import argparse
 
 
-def arguments(description):
+def arguments(description, seed=False):
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--full", action="store_true", help="run at full size")
     parser.add_argument("--jobs", type=int, default=-1, help="workers")
     parser.add_argument("--csv", help="also write every cell to this file")
     parser.add_argument("--runs", dest="asked", type=int, help="simulations a cell")
+    if seed:
+        parser.add_argument("--seed", type=int, default=2026, help="of the random designs")
     options = parser.parse_args()
     options.runs = lambda quick, full: options.asked or (full if options.full else quick)
     return options

@@ -48,10 +48,9 @@ class UnitSandwich(Sandwich):
         response: FloatArray,
         model: FloatArray,
         covariance: Covariance,
-        masses: FloatArray,
         units: IntArray,
     ) -> None:
-        super().__init__(response, model, covariance, masses)
+        super().__init__(response, model, covariance)
         self.units, self.leverage = units, UnitLeverage(model, units)
         self._adjusted: dict[int, FloatArray] = {}
 

@@ -57,7 +57,9 @@ def _errors(
 ) -> tuple[FloatArray, FloatArray]:
     """The coefficients' variances and degrees of freedom: HC2, or its analogue by unit."""
     residuals = ((fit.working - fit.position) * np.sqrt(fit.weights)[:, None]) @ change
-    own = solver.T**2 * fit.masses[:, None]
+    # For the df, a row's variance is taken as halfway between equal and inverse to its weight.
+    variances = np.sqrt(fit.masses)[:, None]
+    own = solver.T**2 * variances
     if sample.units is None:
         room = 1 - dot(scaled, solver.T)
         exact = room < 1e-8
@@ -68,7 +70,7 @@ def _errors(
     leverage = UnitLeverage(column_space(scaled / norm(scaled.T)), sample.units.codes)
     adjusted = leverage.adjusted(solver.T)
     variance = (leverage.sums(outer(adjusted, residuals)) ** 2).sum(axis=0)
-    own, inflated = leverage.sums(own), leverage.sums(adjusted**2 * fit.masses[:, None])
+    own, inflated = leverage.sums(own), leverage.sums(adjusted**2 * variances)
     return variance, own.sum(axis=0) ** 2 / (own * inflated).sum(axis=0)
 
 

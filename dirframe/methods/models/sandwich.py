@@ -19,19 +19,13 @@ _F_TRUSTED_DF = 100  # effective residual degrees of freedom, for each one teste
 
 
 class Sandwich:
-    """A linear model of the response (N, p) on the orthonormal columns `model`.
-
-    Both are scaled by the root of the rows' weights, so a row's variance goes with its mass.
-    """
+    """A linear model of the response (N, p) on the orthonormal columns `model`."""
 
     title = "Wald's F with an HC2 sandwich covariance"
     scheme = "reflections of the residuals"
 
-    def __init__(
-        self, response: FloatArray, model: FloatArray, covariance: Covariance, masses: FloatArray
-    ) -> None:
+    def __init__(self, response: FloatArray, model: FloatArray, covariance: Covariance) -> None:
         self.response, self.model, self.asked = response, model, covariance
-        self.masses = masses
         self.residuals = self._residuals(response)
         room = 1 - dot(model, model)
         if room.min() < 1e-8:
@@ -52,8 +46,6 @@ class Sandwich:
     def _freedom(self, tested: FloatArray) -> float:
         """Degrees of freedom of the Wishart law nearest to the covariance's, in one dimension."""
         r = tested.shape[1]
-        if np.ptp(self.masses):
-            tested = np.linalg.qr(tested * np.sqrt(self.masses)[:, None])[0]
         return float(r * (r + 1) / (2 * dot(tested, tested) ** 2 @ self.inflation))
 
     def _full(self, tested: FloatArray) -> float:

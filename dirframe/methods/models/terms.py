@@ -110,8 +110,8 @@ def _engine(
     model, tested = hypotheses(sample.variables, sample.terms, typ, root)
     notes, response = fit_notes(given, fit), fit.working * root[:, None]
     if sample.units is None:
-        return Sandwich(response, model, covariance, fit.masses), tested, notes
-    return UnitSandwich(response, model, covariance, fit.masses, sample.units.codes), tested, notes
+        return Sandwich(response, model, covariance), tested, notes
+    return UnitSandwich(response, model, covariance, sample.units.codes), tested, notes
 
 
 def _each_term(

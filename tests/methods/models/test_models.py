@@ -271,7 +271,7 @@ class TestBlocks:
     @pytest.mark.parametrize("space", SPACES)
     @pytest.mark.slow
     def test_the_level(self, space):
-        assert rejection_rates("15 blocks of 4, a tenth missing", space, 700).between(3, 7.5).all()
+        assert rejection_rates("15 units of 4, a tenth missing", space, 700).between(3, 7.5).all()
 
     def test_a_steep_slope_within_subjects(self):
         subject, t = np.divmod(np.arange(120), 6)
