@@ -12,6 +12,7 @@ import numpy as np
 from dirframe.errors import DirframeError, check_count, check_share
 from dirframe.planning import simulation
 from dirframe.planning.design import Law, Separation, each_group, shifts
+from dirframe.planning.population import Population
 from dirframe.resampling.engine import Settings
 from dirframe.results.stored import stored_as
 from dirframe.typing import Seed
@@ -22,12 +23,22 @@ _FEWEST = 3
 @stored_as("sample_size")
 @dataclass(frozen=True)
 class SampleSize:
-    """The smallest group's size, those of all, and the power with its Monte Carlo error."""
+    """The smallest group's size, those of all, and the power with its Monte Carlo error.
+
+    The sizes count sampling units if there is a `rows_per_unit`, which has each group's.
+    """
 
     n: int
     sizes: tuple[int, ...]
     power: float
     error: float
+    rows_per_unit: tuple[int, ...] = ()
+
+    def __repr__(self) -> str:
+        sizes = f"n={self.n}, sizes={self.sizes}"
+        if self.rows_per_unit:
+            sizes = f"n={self.n} units, sizes={self.sizes}, rows_per_unit={self.rows_per_unit}"
+        return f"SampleSize({sizes}, power={self.power}, error={self.error})"
 
     def __int__(self) -> int:
         return self.n
@@ -37,6 +48,8 @@ def sample_size(
     distribution: Law | Sequence[Law],
     separation: Separation,
     *,
+    rows_per_unit: int | Sequence[int] | None = None,
+    within: Law | Sequence[Law] | None = None,
     power: float = 0.8,
     ratio: float | Sequence[float] = 1,
     method: str = "welch",
@@ -52,6 +65,8 @@ def sample_size(
         As in `dirframe.power`, with one method.
     separation : float or tuple
         Degrees by which the last group is turned, or every group's turn.
+    rows_per_unit, within : optional
+        As in `dirframe.power`. The sizes found, `ratio` and `max_n` then count sampling units.
     power : float
     ratio : list of float, optional
         The groups' relative sizes; equal by default.
@@ -60,7 +75,8 @@ def sample_size(
 
     Returns
     -------
-    A record of ``n`` (the smallest group's size), ``sizes``, ``power`` and its ``error``.
+    A record of ``n`` (the smallest group's size), ``sizes``, ``power`` and its ``error``; and
+    ``rows_per_unit``, which is empty unless the sizes count units.
 
     Examples
     --------
@@ -68,14 +84,25 @@ def sample_size(
     >>> law = dirframe.distributions.VonMisesFisher(kappa=25)
     >>> dirframe.sample_size(law, 20, power=0.9, method="watson_williams", n_simulations=4000).sizes
     (10, 10)
+
+    How many birds, with five trials each?
+
+    >>> birds = dirframe.distributions.VonMisesFisher(kappa=20, dim=2)
+    >>> trials = dirframe.distributions.VonMisesFisher(kappa=5)
+    >>> found = dirframe.sample_size(birds, 20, rows_per_unit=5, within=trials, pvalue="f")
+    >>> found.sizes, found.rows_per_unit
+    ((14, 14), (5, 5))
     """
     check_share("power", power, 0.8)
-    laws, shares = each_group(distribution=distribution, ratio=ratio)
+    laws, shares, *_ = each_group(
+        distribution=distribution, ratio=ratio, rows_per_unit=rows_per_unit, within=within
+    )
     if not all(isinstance(each, numbers.Real) and 0 < float(each) < np.inf for each in shares):
         raise DirframeError("ratio must be positive numbers, such as [1, 2].")
     if not isinstance(method, str):
         raise DirframeError("sample_size takes one method, by name.")
     shifts(separation, len(laws))
+    repeats = Population.of(laws, _FEWEST, rows_per_unit, within).rows_per_unit
     most, seed = (
         check_count("max_n", max_n, _FEWEST),
         int(Settings(rng=rng).generator.integers(2**62)),
@@ -83,17 +110,27 @@ def sample_size(
 
     def attempt(n: int) -> SampleSize:
         sizes = tuple(round(n * each / min(shares)) for each in shares)
-        row = simulation.power(laws, sizes, [separation], method=method, rng=seed, **options).iloc[
-            0
-        ]
-        return SampleSize(n, sizes, float(row.power), float(row.error))
+        row = simulation.power(
+            laws,
+            sizes,
+            [separation],
+            rows_per_unit=rows_per_unit,
+            within=within,
+            method=method,
+            rng=seed,
+            **options,
+        ).iloc[0]
+        return SampleSize(
+            n, sizes, float(row.power), float(row.error), () if within is None else repeats
+        )
 
     low, found = _FEWEST - 1, attempt(min(8, most))
     while found.power < power:
         if found.n >= most:
+            noun, more = ("rows", "") if within is None else ("units", " or rows_per_unit")
             raise DirframeError(
-                f"With {most:,} rows in the smallest group the power is only {found.power:.2f}. "
-                "Raise max_n, or plan for a larger separation."
+                f"With {most:,} {noun} in the smallest group the power is only {found.power:.2f}. "
+                f"Raise max_n{more}, or plan for a larger separation."
             )
         low, found = found.n, attempt(min(2 * found.n, most))
     while found.n - low > max(1, found.n // 100):

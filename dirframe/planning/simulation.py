@@ -10,7 +10,6 @@ import numpy as np
 from pandas.api.types import is_list_like
 
 from dirframe import limits
-from dirframe.columns.coordinates import Coordinates
 from dirframe.errors import (
     DirframeError,
     check_count,
@@ -19,20 +18,20 @@ from dirframe.errors import (
     show,
     unknown,
     warn,
-    within,
 )
+from dirframe.errors import within as concerning
 from dirframe.geometry.sphere import perpendicular, turn
 from dirframe.methods.base import Test
 from dirframe.methods.means.anova import AnovaTest
 from dirframe.methods.outcome import APPROXIMATIONS, pick_pvalue
 from dirframe.methods.registry import REGISTRY, make
-from dirframe.planning.design import Law, Separation, each_group, group_sizes, shifts
+from dirframe.planning.design import Law, Separation, shifts
+from dirframe.planning.population import Population
 from dirframe.planning.table import PowerTable
 from dirframe.resampling.engine import Settings
 from dirframe.resampling.progress import progress
-from dirframe.sample.rows import Rows
 from dirframe.sample.sample import Sample
-from dirframe.typing import FloatArray, IntArray, PValue, Seed
+from dirframe.typing import BoolArray, FloatArray, IntArray, PValue, Seed
 
 _VERBS = {
     name: verb for verb in ("anova", "homogeneity", "concentration") for name in REGISTRY[verb]
@@ -76,39 +75,36 @@ def _calls(method: Methods, shared: dict[str, object]) -> dict[str, _Call]:
 
 @dataclass(frozen=True)
 class _Study:
-    laws: Sequence[Law]
-    sizes: IntArray
+    population: Population
     turns: Sequence[FloatArray]
     calls: Sequence[_Call]
     settings: Settings
-
-    def sample(self, x: FloatArray) -> Sample:
-        axial = bool(getattr(self.laws[0], "axial", False))
-        rows = Rows.of_sizes(x, self.sizes, axial)
-        return Sample(rows, range(len(self.sizes)), Coordinates("vector", rows.q, axial))
 
     @quiet
     def chunk(self, count: int, seed: np.random.SeedSequence) -> FloatArray:
         """P-values (methods, separations, count). All of them see the same draws."""
         rng = np.random.default_rng(seed)
-        drawn = [
-            law.rvs((count, int(n)), random_state=rng)
-            for law, n in zip(self.laws, self.sizes, strict=True)
-        ]
+        drawn = self.population.draw(count, rng)
         seeds, found = (
             rng.integers(2**62, size=count),
             np.empty((len(self.calls), len(self.turns), count)),
         )
         for j, angles in enumerate(self.turns):
-            parts = zip(drawn, self.laws, angles, strict=True)
+            parts = zip(drawn, self.population.laws, angles, strict=True)
             turned = [turn(x, law.mu, perpendicular(law.mu), a) if a else x for x, law, a in parts]
-            batch = self.sample(np.concatenate(turned, axis=1))
-            found[:, j] = [self._pvalues(call, batch, seeds) for call in self.calls]
+            x, (batch, lacking) = (
+                np.concatenate(turned, axis=1),
+                self.population.independent(turned),
+            )
+            found[:, j] = [self._pvalues(call, x, batch, lacking, seeds) for call in self.calls]
         return found
 
-    def _pvalues(self, call: _Call, batch: Sample, seeds: IntArray) -> FloatArray:
-        x, found = batch.rows("power").x, np.full(len(seeds), np.nan)
-        test = call.test(self.sample(x[0]))
+    def _pvalues(
+        self, call: _Call, x: FloatArray, batch: Sample, lacking: BoolArray, seeds: IntArray
+    ) -> FloatArray:
+        """From the `batch` at once where a formula serves; the rest from the rows `x`."""
+        found = np.full(len(seeds), np.nan)
+        test = call.test(self.population.sample(x[np.argmin(lacking)]))
         how = pick_pvalue(call.pvalue, test.pvalues, test.method)
         if isinstance(test, AnovaTest) and how in ("auto", *APPROXIMATIONS):
             moments = test._moments_of(batch)
@@ -117,26 +113,22 @@ class _Study:
                 found = test._approximation(
                     moments, test._formula() if how == "auto" else how
                 ).pvalue
-                found = np.where(later, np.nan, found)
+                found = np.where(later | lacking, np.nan, found)
         for run in np.flatnonzero(np.isnan(found)):
             settings = replace(self.settings, pvalue=how, rng=int(seeds[run]))
             with suppress(DirframeError):  # a degenerate sample stays NaN, and is counted
-                found[run] = call.test(self.sample(x[run]))._pvalue(settings)
+                found[run] = call.test(self.population.sample(x[run]))._pvalue(settings)
         return found
 
     @quiet
     def check(self, labels: Sequence[str]) -> None:
         """Refuse at once a method that does not apply: it fails on each of a few samples."""
-        rng = np.random.default_rng(0)
-        parts = [
-            law.rvs((20, int(n)), random_state=rng)
-            for law, n in zip(self.laws, self.sizes, strict=True)
-        ]
+        parts = self.population.draw(20, np.random.default_rng(0))
         for label, call in zip(labels, self.calls, strict=True):
             for tries, x in enumerate(np.concatenate(parts, axis=1), 1):
                 try:
-                    with within(f"method {show(label)}"):
-                        how = call.test(self.sample(x))._how(call.pvalue)
+                    with concerning(f"method {show(label)}"):
+                        how = call.test(self.population.sample(x))._how(call.pvalue)
                     break
                 except DirframeError:
                     if tries == 20:
@@ -148,23 +140,13 @@ class _Study:
                 )
 
 
-def _check_laws(laws: Sequence[Law]) -> None:
-    if not all(hasattr(law, "rvs") and hasattr(law, "mu") for law in laws):
-        raise DirframeError(
-            "distribution takes those of dirframe.distributions, such as VonMisesFisher(kappa=20), "
-            "or any object with rvs(size, random_state) and a mean vector mu."
-        )
-    if len({(len(law.mu), getattr(law, "axial", False)) for law in laws}) > 1:
-        raise DirframeError(
-            "The distributions must have one dimension, and be all of directions or all of axes."
-        )
-
-
 def power(
     distribution: Law | Sequence[Law],
     n: int | Sequence[int],
     separation: float | Iterable[Separation] = 0,
     *,
+    rows_per_unit: int | Sequence[int] | None = None,
+    within: Law | Sequence[Law] | None = None,
     method: Methods = "welch",
     alpha: float = 0.05,
     n_simulations: int = 1000,
@@ -179,12 +161,24 @@ def power(
     Parameters
     ----------
     distribution : distribution or list of them
-        From `dirframe.distributions`; one for all groups, or one a group.
+        From `dirframe.distributions`; one for all groups, or one a group. With `within`, it is the
+        scatter of the units' true means.
     n : int or list of int
-        The size of every group, or of each. If neither is a list there are two groups.
+        The size of every group, or of each; with `within`, in units. If nothing is a list there
+        are two groups.
     separation : float, or a list of floats or of tuples
         Degrees by which the last group is turned from its distribution's mean. A tuple in the list
         gives every group's turn, along one great circle.
+    rows_per_unit : int or list of int, optional
+        The rows of each sampling unit, such as a bird's trials; one number, or one a group. More
+        than 1 needs `within`.
+    within : distribution or list of them, optional
+        How a unit's rows scatter about its own true mean; one for all groups, or one a group. If
+        made without a dimension it takes that of `distribution`. It needs `rows_per_unit`.
+
+        The test is then the one that the verb runs on ``"group | unit"``: for `anova`, on the
+        units' means; for `homogeneity`, on the rows, permuting whole units. Of the two tests of
+        `concentration` it is "between": whether the units' means agree equally well.
     method : str, list or dict
         Methods of `anova`, `homogeneity` or `concentration`. A dict maps labels to options, as in
         ``{"u": {"method": "watson_v", "kappa": 25}}``.
@@ -211,24 +205,34 @@ def power(
     >>> table = dirframe.power(law, 5, [0, 20], method="watson_williams", n_simulations=10_000)
     >>> table.power.round(1).tolist()[1]
     0.6
+
+    Eleven birds a group, with five trials each:
+
+    >>> birds = dirframe.distributions.VonMisesFisher(kappa=20, dim=2)
+    >>> trials = dirframe.distributions.VonMisesFisher(kappa=5)
+    >>> table = dirframe.power(birds, 11, 20, rows_per_unit=5, within=trials, pvalue="f")
+    >>> table.power.round(1).tolist()
+    [0.7]
     """
     from joblib import Parallel, delayed
 
-    laws, sizes = each_group(distribution=distribution, n=n)
-    _check_laws(laws)
+    population = Population.of(distribution, n, rows_per_unit, within)
     separations = list(separation) if isinstance(separation, Iterable) else [separation]
     total, calls = (
         check_count("n_simulations", n_simulations),
         _calls(method, {"pvalue": pvalue, **options}),
     )
     settings = Settings(pvalue, n_resamples, rng, decide_at=check_share("alpha", alpha, 0.05))
-    turns = [shifts(each, len(laws)) for each in separations]
-    study = _Study(laws, group_sizes(sizes), turns, list(calls.values()), replace(settings, rng=0))
-    entries = int(study.sizes.sum()) * len(laws[0].mu)
+    turns = [shifts(each, len(population.laws)) for each in separations]
+    study = _Study(population, turns, list(calls.values()), replace(settings, rng=0))
+    entries = population.entries
     limits.check(
         total * max(len(turns), 1), limits.SIMULATIONS, "simulations", "Lower n_simulations."
     )
-    limits.check(entries, limits.SIMULATIONS, "numbers in one simulated sample", "Use efficiency.")
+    instead = (
+        "Use efficiency." if within is None else "Plan for fewer units, or lower rows_per_unit."
+    )
+    limits.check(entries, limits.SIMULATIONS, "numbers in one simulated sample", instead)
     limits.check(
         total * entries, limits.RESAMPLING_WORK, "simulated numbers", "Lower n_simulations."
     )
