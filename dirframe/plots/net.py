@@ -16,7 +16,8 @@ from dirframe.geometry.circle import TURN
 from dirframe.geometry.linalg import dot
 from dirframe.geometry.sphere import align, carry, pole, tangent_basis, unit
 from dirframe.plots import style
-from dirframe.plots.style import Layer, Style
+from dirframe.plots.layers import Layer, Points, tiers
+from dirframe.plots.style import FAINT, GREY, Style
 from dirframe.typing import FloatArray
 
 SIDES = {
@@ -83,6 +84,24 @@ class Net:
     def lines(self, paths: Sequence[FloatArray], **look: Any) -> None:
         self.ax.add_collection(LineCollection([self.halves(path)[0] for path in paths], **look))
 
+    def points(self, points: Points, look: Style, total: int, faint: bool) -> None:
+        near = self.local(points.x)[:, 2] > -1e-12
+        for side, filled in ((points.take(near), True), (points.take(~near), False)):
+            where = self.flat(self.local(side.x))
+            style.scatter(self.ax, where, look, total, filled, areas=side.areas, faint=faint)
+
+    def planes(self, layer: Layer) -> None:
+        width, alpha = (1.0, 0.8) if layer.behind else (0.6, 0.5)  # to stand out from their rows
+        for poles, _, _, faint in tiers([layer]):
+            self.lines(
+                [small_circle(x, np.pi / 2) for x in poles.x],
+                color=layer.style.colour,
+                linewidth=(0.4 if faint else width) * (1 if poles.areas is None else poles.areas),
+                alpha=FAINT if faint else alpha,
+                zorder=1.5 if faint else 2,
+                gid="rows" if faint else "planes",
+            )
+
     def mean(self, x: FloatArray, look: Style) -> None:
         local = self.local(x)
         style.mark_mean(self.ax, self.flat(local), look, local[2] > -1e-12)
@@ -132,16 +151,16 @@ class Net:
 
     def contours(self, layer: Layer, reach: float) -> None:
         """Lines round the densest 50% and 90%, by a Fisher kernel on binned rows."""
-        local, size = self.local(layer.x), 60
+        local, size = self.local(layer.rows.x), 60
         cell = np.round(self.flat(local) / reach * 30).astype(int) @ [2, 200] + (local[:, 2] < 0)
         cell = np.unique(cell, return_inverse=True)[1]
-        weights = np.bincount(cell, layer.counts)
+        weights = np.bincount(cell, layer.rows.masses)
         points = unit(
-            np.stack([np.bincount(cell, layer.counts * each) for each in local.T], axis=-1)
+            np.stack([np.bincount(cell, layer.rows.masses * each) for each in local.T], axis=-1)
         )
         mean = self.local(layer.means[0]) if not np.isnan(layer.means[0, 0]) else pole(3)
         near = np.abs(local @ mean) if self.axial else local @ mean
-        variance = np.average(1 - near, weights=layer.counts) * weights.sum() ** (-1 / 3)
+        variance = np.average(1 - near, weights=layer.rows.masses) * weights.sum() ** (-1 / 3)
 
         def density(at: FloatArray) -> FloatArray:
             cosines = np.abs(at @ points.T) if self.axial else at @ points.T
@@ -181,13 +200,13 @@ def draw_net(
     density: bool,
 ) -> dict[str, Line2D]:
     """Returns what the legend should add."""
-    net, total = Net(ax, coordinates, centre), sum(len(layer.x) for layer in layers)
+    net, total = Net(ax, coordinates, centre), sum(len(layer.rows.x) for layer in layers)
     if great_circles and (total > _MOST_CIRCLES or centre is not None):
         raise DirframeError(
             f"Great circles are for the whole net and up to {_MOST_CIRCLES:,} planes. Use "
             'kind="poles".'
         )
-    places = [net.local(layer.x) for layer in layers]
+    places = [net.local(points.x) for points, *_ in tiers(layers)]
     lowest = min((each[:, 2].min() for each in places if len(each)), default=1.0)
     reach = 1.0
     if centre is not None:
@@ -207,29 +226,21 @@ def draw_net(
             fontsize="small",
         )
     net.graticule(reach)
-    for layer, local in zip(layers, places, strict=True):
-        near, colour = local[:, 2] > -1e-12, layer.style.colour
+    if not great_circles:
+        for tier in tiers(layers):
+            net.points(*tier)
+    for layer in layers:
         if great_circles:
-            net.lines(
-                [small_circle(x, np.pi / 2) for x in layer.x],
-                color=colour,
-                linewidth=0.6,
-                alpha=0.5,
-                gid="planes",
-            )
+            net.planes(layer)
             net.lines(
                 [small_circle(m, np.pi / 2) for m, _ in layer.known()], color="black", linewidth=2
             )
-        else:
-            style.scatter(ax, net.flat(local[near]), layer.style, total)
-            style.scatter(ax, net.flat(local[~near]), layer.style, total, filled=False)
-        if density and len(local) > 2:
+        if density and len(layer.rows.x) > 2:
             net.contours(layer, reach)
         for mean, cone in layer.known():
             net.mean(mean, layer.style)
             if cone < np.pi / (2 if coordinates.axial else 1):
                 net.cone(mean, cone, layer.style)
     sides = ("near side", "far side") if centre is not None else SIDES[coordinates.frame]
-    grey = Style("0.35", "o", "-")
-    keys = {sides[0]: grey.handle(), sides[1]: grey.handle(markerfacecolor="none")}
+    keys = {sides[0]: GREY.handle(), sides[1]: GREY.handle(markerfacecolor="none")}
     return keys if lowest < -1e-12 else {} if centre is not None else {sides[0]: keys[sides[0]]}

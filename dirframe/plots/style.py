@@ -21,6 +21,7 @@ _COLOURS = ("#0072B2", "#E69F00", "#009E73", "#000000", "#CC79A7", "#56B4E9", "#
 _MARKERS = "os^Dv<>pP"
 _DASHES = ("-", "--", "-.", ":")
 GRID = "0.85"
+FAINT = 0.3  # the opacity of the rows behind the means of units
 
 
 class _TextMode(TypedDict):
@@ -49,20 +50,7 @@ class Style(NamedTuple):
         return Line2D([], [], **{**look, **changes})
 
 
-class Layer(NamedTuple):
-    """Rows drawn in one style, with their means and the cones of those."""
-
-    x: FloatArray
-    counts: FloatArray
-    means: FloatArray
-    cones: FloatArray
-    style: Style
-
-    def known(self) -> list[tuple[FloatArray, float]]:
-        """The means that exist, each with its cone."""
-        return [
-            (m, c) for m, c in zip(self.means[:500], self.cones, strict=False) if not np.isnan(m[0])
-        ]
+GREY = Style("0.35", "o", "-")  # for keys that hold for every group
 
 
 def panels(
@@ -122,22 +110,48 @@ def bare(ax: Axes, reach: float) -> None:
 
 
 def scatter(
-    ax: Axes, points: FloatArray, style: Style, total: float, filled: bool = True, size: float = 0
+    ax: Axes,
+    points: FloatArray,
+    style: Style,
+    total: float,
+    filled: bool = True,
+    size: float = 0,
+    *,
+    areas: FloatArray | None = None,
+    faint: bool = False,
 ) -> None:
-    """Markers that shrink as there are more of them."""
-    size = size or float(np.clip(5.5 * (150 / max(total, 1)) ** 0.25, 0.6, 5))
-    ax.plot(
-        *points.T,
-        linestyle="",
-        marker=style.marker,
-        markersize=size,
-        color=style.colour,
-        markerfacecolor=style.colour if filled else "none",
-        markeredgewidth=0 if filled else min(0.8, size / 3),
-        alpha=0.8 if total < 5000 else 0.35,
+    """Markers that shrink as there are more of them. `areas` are relative to the ordinary one."""
+    size = (size or float(np.clip(5.5 * (150 / max(total, 1)) ** 0.25, 0.6, 5))) / (
+        2 if faint else 1
+    )
+    face, edge = style.colour if filled else "none", 0 if filled else min(0.8, size / 3)
+    alpha = (FAINT if faint else 0.8) if total < 5000 else (FAINT / 2 if faint else 0.35)
+    drawn: Artist
+    if areas is None:
+        (drawn,) = ax.plot(
+            *points.T,
+            linestyle="",
+            marker=style.marker,
+            markersize=size,
+            color=style.colour,
+            markerfacecolor=face,
+            markeredgewidth=edge,
+        )
+    else:
+        drawn = ax.scatter(
+            points[:, 0],
+            points[:, 1],
+            s=size**2 * areas,
+            marker=style.marker,
+            facecolors=face,
+            edgecolors=style.colour,
+            linewidths=edge,
+        )
+    drawn.set(
+        alpha=alpha,
         rasterized=total > 5000,
-        zorder=3,
-        gid="data",
+        zorder=2.5 if faint else 3,
+        gid="rows" if faint else "data",
     )
 
 

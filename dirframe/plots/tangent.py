@@ -10,7 +10,7 @@ from matplotlib.patches import Circle
 
 from dirframe.geometry.sphere import align, log_map
 from dirframe.plots import style
-from dirframe.plots.style import Layer
+from dirframe.plots.layers import Layer, tiers
 from dirframe.typing import FloatArray
 
 
@@ -20,12 +20,12 @@ def draw_tangent_plane(ax: Axes, layers: Sequence[Layer], centre: FloatArray, ax
     def offsets(x: FloatArray) -> FloatArray:
         return np.degrees(log_map(centre, align(x, centre) if axial else x))
 
-    rows = [offsets(layer.x) for layer in layers]
-    scatter = sum(v.T @ (v * layer.counts[:, None]) for v, layer in zip(rows, layers, strict=True))
-    values, vectors = np.linalg.eigh(scatter)
-    plane, total = vectors[:, :-3:-1], sum(map(len, rows))
-    for layer, v in zip(layers, rows, strict=True):
-        style.scatter(ax, v @ plane, layer.style, total)
+    rows = [(offsets(layer.rows.x), layer.rows.masses) for layer in layers]
+    values, vectors = np.linalg.eigh(sum(v.T @ (v * masses[:, None]) for v, masses in rows))
+    plane = vectors[:, :-3:-1]
+    for points, look, total, faint in tiers(layers):
+        style.scatter(ax, offsets(points.x) @ plane, look, total, areas=points.areas, faint=faint)
+    for layer in layers:
         for mean, cone in layer.known():
             style.mark_mean(ax, offsets(mean) @ plane, layer.style)
             if cone < np.pi / 2:

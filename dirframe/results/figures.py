@@ -15,6 +15,7 @@ from dirframe.estimates.group_table import cones, fisher_cones, group_table
 from dirframe.geometry.sphere import align, angle_between, tangent_basis
 from dirframe.plots.options import AxesLike, Drawn
 from dirframe.results.report import label
+from dirframe.sample.moments import RowMoments
 from dirframe.sample.partitions import needs_rows
 from dirframe.sample.rows import Rows
 from dirframe.sample.sample import Sample
@@ -22,6 +23,7 @@ from dirframe.sample.unit_means import as_described
 from dirframe.typing import FloatArray, Label
 
 if TYPE_CHECKING:
+    from dirframe.plots.layers import Units
     from dirframe.results.multi import MultiResult
     from dirframe.results.single import SingleResult
 
@@ -46,12 +48,26 @@ def draw(
     return kinds[kind](result, ax, **options)
 
 
+def _units(sample: Sample) -> Units | None:
+    from dirframe.plots.layers import Units
+
+    if sample.within is None:
+        return None
+    name, rows = sample.within.units.name, sample.within.rows
+    if rows is None or rows.sizes.max() == 1:  # a lone row lies under its own mean
+        return Units(name, None, "row")
+    if angle_between(RowMoments(rows).mean, sample.x, rows.axial).max() > 1e-6:
+        return Units(name, None, "row")  # the means have been moved, as by a fold test
+    return Units(name, rows, "row" if rows.sizes.sum() == sample.n_rows else "subunit mean")
+
+
 @quiet
 def samples(
     parts: Mapping[Label, Sample], level: float, ax: AxesLike | None, options: Mapping[str, Any]
 ) -> Drawn:
     """The groups of each stratum, with their means and cones."""
-    from dirframe.plots.groups import Groups, plot_groups
+    from dirframe.plots.groups import plot_groups
+    from dirframe.plots.layers import Groups
 
     check_options(plot_groups, options, "plot")
     first, panels = next(iter(parts.values())), {}
@@ -71,6 +87,8 @@ def samples(
             np.where(moments.has_mean[:, None], moments.mean, np.nan),
             fisher_cones(moments, level) if cone == "fisher" else cones(sample, level),
             moments.pooled()[0],
+            _units(sample),
+            sample.is_weighted or bool(sample.within and sample.within.mean_weight is not None),
         )
     return plot_groups(panels, first.coordinates, ":".join(first.names), level, ax, **options)
 
