@@ -1,5 +1,6 @@
 """Small frames for the tests."""
 
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -44,3 +45,66 @@ def rotated(frame, seed=1):
 
 def noted(result, text):
     return any(text in note for note in result.notes)
+
+
+# Every verb that takes a grouping and gives figures.
+VERBS = [
+    *("anova", "compare", "pairwise", "mean_test", "symmetry", "uniformity"),
+    *("concentration", "homogeneity", "describe", "lm"),
+]
+
+
+def flock(q=2, axial=False, kappa=30):
+    """Three groups of 6, 7 and 8 birds, of 4 to 8 rows each: some at "am" and some at "pm"."""
+    return _flock(q, axial, kappa).copy()
+
+
+@cache
+def _flock(q, axial, kappa):
+    rng = np.random.default_rng(0)
+    birds = fisher_groups((6, 7, 8), q, kappa, shift=kappa**-0.5)
+    bird = rng.permutation(np.repeat(np.arange(21), rng.integers(4, 9, 21)))
+    x = birds.direction.array.vectors[bird] + rng.normal(0, kappa**-0.5, (len(bird), q))
+    x *= rng.choice([-1, 1], (len(x), 1)) if axial else 1
+    place = pd.Series(bird).groupby(bird).cumcount().to_numpy()
+    return pd.DataFrame(
+        {
+            "direction": dirframe.vector(x / np.linalg.norm(x, axis=1)[:, None], axial=axial),
+            "group": birds.group.to_numpy()[bird],
+            "bird": bird,
+            "number": birds.groupby("group").cumcount().to_numpy()[bird],
+            "time": np.where(place % 2, "pm", "am"),
+            "z": rng.normal(size=len(x)),
+            "w": rng.lognormal(0, 0.5, len(x)),
+            "n": rng.integers(1, 4, len(x)),
+        }
+    )
+
+
+def run(verb, formula, frame, **options):
+    """A verb, with few resamples and whatever else it needs."""
+    if verb not in ("describe", "lm", "means"):
+        options.setdefault("n_resamples", 99)
+    if verb == "mean_test":
+        options.setdefault("mean", tuple(np.eye(frame.direction.dtype.dim)[0]))
+    return getattr(dirframe, verb)(formula, frame, **options)
+
+
+def figures(result):
+    """The numbers of any verb's result."""
+    if isinstance(result, dirframe.ModelResult):
+        parts = result.params, result.bse, result.conf_int()
+        return pd.DataFrame({"value": np.concatenate([np.ravel(each) for each in parts])})
+    table = result if isinstance(result, pd.DataFrame) else result.table
+    return table.select_dtypes("number")
+
+
+def assert_same(found, expected, but=()):
+    """`found` has all the figures of `expected`, and perhaps more."""
+    found, expected = figures(found), figures(expected).drop(columns=list(but), errors="ignore")
+    pd.testing.assert_frame_equal(
+        found[expected.columns].reset_index(drop=True),
+        expected.reset_index(drop=True),
+        rtol=1e-6,
+        check_dtype=False,
+    )

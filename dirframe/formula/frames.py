@@ -52,7 +52,8 @@ def read_counts(frame: pd.DataFrame, label: Label) -> FloatArray:
     cells.refuse(
         (counts < 0) | (counts % 1 > 0) | (counts > 2**53),
         "of a kind that cannot be a count",
-        "counts= takes whole numbers of observations, 0 or more; it does not take weights.",
+        "counts= takes whole numbers of observations, 0 or more; it does not take weights. "
+        "Pass those as weights=.",
     )
     return counts
 

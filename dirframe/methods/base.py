@@ -19,7 +19,7 @@ from dirframe.errors import (
 from dirframe.formula.entry import read_strata
 from dirframe.formula.request import Request
 from dirframe.formula.table_of_means import table_columns
-from dirframe.methods.cautions import with_serial_note
+from dirframe.methods.cautions import heavy_rows, with_serial_note
 from dirframe.methods.outcome import (
     Outcome,
     Wording,
@@ -254,4 +254,5 @@ class Test:
         how = self._how(settings.pvalue)
         outcome = self._run(how, settings)
         self._remark(outcome, how)
+        outcome.notes += heavy_rows(self._sample)
         return to_result(self._wording, self._sample, outcome, how, settings)

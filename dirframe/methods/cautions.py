@@ -31,6 +31,19 @@ def vague_means(sample: Sample, moments: Moments) -> list[str]:
     ]
 
 
+def heavy_rows(sample: Sample) -> list[str]:
+    """A note on groups in which a few rows hold most of the weight."""
+    if sample.units is not None or not sample.is_weighted:
+        return []
+    few = sample.moments.n < np.minimum(5, sample.moments.sizes / 2)
+    if not few.any():
+        return []
+    return [
+        f"{sample.named(few)} has most of its weight in a few rows, so the result rests on those. "
+        "Check their weights."
+    ]
+
+
 def unequal_spread(moments: Moments) -> list[str]:
     """A note for a test that assumes one concentration."""
     p = chi2_tail(*bartlett(moments))

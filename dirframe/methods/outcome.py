@@ -96,6 +96,8 @@ def to_result(
         scheme = outcome.scheme or SCHEMES[how]
         if sample.units is not None and not outcome.scheme:
             scheme = _by_unit(how, sample.study, sample.units.name)
+        if sample.within:
+            scheme = scheme.replace("of the rows", "of the units' means")
         found = f"{resampled.n_resamples:,} {scheme} (Monte Carlo error {resampled.error:.2g})."
         if resampled.exact:  # reflection about an estimated mean is complete, but not exact
             ending = "; exact." if how == "permutation" else "."

@@ -61,6 +61,8 @@ def _design(sample: Sample) -> str:
         return "Each lies in one group." if sample.names else ""
     if sample.study is Study.PARTLY_PAIRED:
         return "Read as partly paired: some lie in one group, and some in several."
+    if sample.study is Study.MIXED:
+        return "Read as mixed: some terms differ between units, and some within them."
     return "Read as paired: the same unit is measured under several conditions."
 
 
@@ -78,8 +80,12 @@ def _other(sample: Sample) -> str:
     if not groups:
         return ""
     which = f"{units.name} {show(units.levels[0])}"
-    nested = sample.spell([*groups, *units.names])
-    return f'If {which} of one group is not that of another, write "{right} | {nested}".'
+    return " ".join(
+        f"If {which} of one {name} is not that of another, "
+        f'write "{right} | {sample.spell([name, *units.names])}".'
+        for name in groups
+        if name not in units.names
+    )
 
 
 def largest_angle_fact(sample: Sample) -> list[tuple[str, str]]:

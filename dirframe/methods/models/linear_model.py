@@ -13,6 +13,7 @@ from dirframe.formula.recipe import Recipe
 from dirframe.geometry.circle import signed_angle, wrap
 from dirframe.geometry.linalg import column_space, dot, norm, outer
 from dirframe.geometry.sphere import align, unit
+from dirframe.methods.cautions import heavy_rows
 from dirframe.methods.models.by_unit import UnitLeverage
 from dirframe.methods.models.fitting import Fit, fit_model, fit_notes
 from dirframe.methods.models.model_result import ModelResult
@@ -114,7 +115,7 @@ def linear_model(given: Sample, recipe: Recipe, confidence_level: float) -> Mode
     estimates = pd.DataFrame(found.reshape(4, -1).T, index, ["estimate", "error", "df", "absolute"])
     whole = Rows.of_sizes(sample.x, [len(sample.x)], coordinates.axial)
     total = RowMoments(replace(whole, counts=fit.masses)).deficit[0]
-    notes = [*means.notes, *empty_cells(sample), *fit_notes(means, fit)]
+    notes = [*means.notes, *empty_cells(sample), *heavy_rows(means), *fit_notes(means, fit)]
     if not kept.all():
         notes.append(
             f"{listing(np.array(names)[~kept], form=str)}: cannot be told from the rest, so NaN."
