@@ -65,7 +65,7 @@ def read_weights(frame: pd.DataFrame, label: Label) -> FloatArray:
     cells.refuse(
         (weights < 0) | (weights > 1e100) | ((weights > 0) & (weights < 1e-100)),
         "of a kind that cannot be a weight",
-        "weights= takes finite numbers, 0 or more. Make a missing-value code NaN first.",
+        "weights= takes 0, or numbers from 1e-100 to 1e100. Make a missing-value code NaN first.",
     )
     return weights
 

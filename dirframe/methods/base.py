@@ -216,6 +216,13 @@ class Test:
                 f"{'Check the grouping' if small.all() else 'Leave it out or merge it'}{way_out}."
             )
 
+        lopsided = self._moments.n < min(least, 1.2)
+        if lopsided.any():
+            raise DirframeError(
+                f"{self._sample.named(lopsided)} has nearly all its weight in one row, so it is "
+                "one observation in effect. Check the weights for a missing-value code or a slip."
+            )
+
     def _need_mean(self) -> None:
         lacking = ~self._moments.has_mean
         if lacking.any():

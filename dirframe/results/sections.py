@@ -127,16 +127,18 @@ def groups_section(sample: Sample, groups: pd.DataFrame, level: float) -> Table:
     names = coordinates.names if coordinates.q <= 5 else coordinates.names[:3]
     region = f"{percent(level)} {'arc' if coordinates.q == 2 else 'cone'}"
     fisher = ["k", "alpha95"] if coordinates.kind == "decinc" and "k" in groups else ["kappa"]
-    counted, values = {"n": "n"}, "values"
+    counted, values, within = {"n": "n"}, "values", {}
     if "n_effective" in groups:
         counted["n_effective"] = "eff. n"
     if "n_rows" in groups and (groups.n_rows > groups.n).any():
         counted["n_rows"], values = "rows", "units' means"
+        within["within_sd"] = "within sd"
     rows = []
     for i, row in enumerate(head.to_dict("records")):
         means = [_mean_text(row[f"mean_{n}"], sample.moments.mean[i], coordinates) for n in names]
         angles = [angle_text(row[n], coordinates, False) for n in ("cone", "sd", *fisher[1:])]
         cells = [*means, *angles[:2], figure(row[fisher[0]], 3), *angles[2:]]
+        cells += [angle_text(row[name], coordinates, False) for name in within]
         sizes = [f"{round(row[name], 1):,}" for name in counted]
         rows.append([label(sample.labels[i]), *sizes, *cells])
     header = [
@@ -146,6 +148,7 @@ def groups_section(sample: Sample, groups: pd.DataFrame, level: float) -> Table:
         region,
         "sd",
         *fisher,
+        *within.values(),
     ]
     unit = {"°": "degrees", " h": "hours", " rad": "radians"}.get(
         coordinates.unit, "the cycle's unit"
@@ -154,6 +157,8 @@ def groups_section(sample: Sample, groups: pd.DataFrame, level: float) -> Table:
         f"Groups. The {region} about each mean is its confidence region; sd is the spread of "
         f"the {values} (both in {unit}); a larger {fisher[0]} is a tighter group."
     )
+    if within:
+        caption += " Within sd is the spread of the rows about their own unit's mean."
     if "n_effective" in groups:
         caption += " All are weighted; eff. n is the number of equal rows that would be as precise."
     return shortened(caption, header, rows, len(groups))

@@ -27,7 +27,7 @@ _MANY_BLOCKS = 200  # for each degree of freedom; from here the F approximation 
 
 
 def uncentred(scores: FloatArray) -> FloatArray:
-    """S'(Σss')⁻¹S for blocks' scores (..., B, d); with too few blocks, one variance serves all."""
+    """S'(Σss')⁻¹S for units' scores (..., B, d); with too few units, one variance serves all."""
     count, d = scores.shape[-2:]
     total = scores.sum(axis=-2)
     if _too_few(count, d):
@@ -48,13 +48,13 @@ def hotelling(statistic: float, count: int, d: int) -> Outcome:
     outcome.details["f_statistic"] = ratio
     if pooled and d > 1:
         outcome.notes.append(
-            "There are too few blocks for a full covariance, so one variance serves."
+            "There are too few units for a full covariance, so one variance serves."
         )
     return outcome
 
 
 def _too_few(count: int, d: int) -> bool:
-    """With barely more blocks than dimensions, T² is near its bound in every permutation."""
+    """With barely more units than dimensions, T² is near its bound in every permutation."""
     return count < d + 5
 
 
@@ -63,7 +63,7 @@ def many_blocks(count: int, d: int) -> bool:
 
 
 class PairedAnova(Test):
-    """The test of equal means within blocks, which ``"direction ~ condition | block"`` runs.
+    """The test of equal means within units, which ``"direction ~ condition | block"`` runs.
 
     Each row's offset from its block's mean is carried to the pooled mean. The statistic is
     Hotelling's T² with uncentred second moments, so it is at most the number of blocks.
@@ -79,9 +79,9 @@ class PairedAnova(Test):
     method = "paired"
     title = "Paired test for mean {nouns}"
     symbol = "T²"
-    assumes = "independent blocks"
-    null = "Within blocks, the {groups} have the same mean {noun}."
-    finding = "the mean {nouns} differ within blocks"
+    assumes = "independent units"
+    null = "Within units, the {groups} have the same mean {noun}."
+    finding = "the mean {nouns} differ within units"
     pvalues = ("permutation", "reflection", "f")
     serves: ClassVar = dict.fromkeys(Study, "rows")
     takes_weights = True
@@ -95,7 +95,7 @@ class PairedAnova(Test):
 
     @cached_property
     def _contrasts(self) -> FloatArray:
-        """Orthonormal contrasts among the conditions that blocks link."""
+        """Orthonormal contrasts among the conditions that units link."""
         present = self._cells.present.astype(float)
         return column_space(
             np.diag(present.sum(0)) - present.T @ (present / present.sum(1)[:, None])
@@ -131,7 +131,7 @@ class PairedAnova(Test):
         function: Callable[[Codes], FloatArray] = permuted
         if how == "reflection":
             draws, function = Flip(len(scores)), reflected
-            outcome.scheme = "reflections of whole blocks"
+            outcome.scheme = "reflections of whole units"
         outcome.resampled = resample(
             draws, function, outcome.statistic, settings, width=2 * offsets.size
         )
@@ -145,7 +145,7 @@ class PairedAnova(Test):
         largest = max(norm(shifts - each).max() for each in shifts)
         size = angle_text(coordinates.angle(largest), coordinates)
         outcome.facts = (
-            ("Largest shift", f"{size} between conditions, within {len(cells.offsets):,} blocks."),
+            ("Largest shift", f"{size} between conditions, within {len(cells.offsets):,} units."),
         )
 
     def _fit(self, settings: Settings) -> SingleResult:

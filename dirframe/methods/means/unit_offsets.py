@@ -1,4 +1,4 @@
-"""Each row's offset from its own block's mean, in one tangent space."""
+"""Each row's offset from its own unit's mean, in one tangent space."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ _WIDE_ANGLE = np.radians(60)
 
 @dataclass(frozen=True)
 class Offsets:
-    """`offsets` (N, p) are in a tangent basis at `centre`, carried from the blocks' `means`."""
+    """`offsets` (N, p) are in a tangent basis at `centre`, carried from the units' `means`."""
 
     offsets: FloatArray
     means: FloatArray
@@ -69,7 +69,7 @@ def row_offsets(
     apart, notes = angle_between(means, centre), []
     if np.mean(apart > _WIDE_ANGLE) > 0.1 or not by_block.has_mean.all():
         notes.append(
-            f"The blocks lie far apart (up to {np.degrees(apart.max()):.0f}° from their mean), so "
+            f"The units lie far apart (up to {np.degrees(apart.max()):.0f}° from their mean), so "
             'a shift "the same way" in each is ill defined, and the test may miss one.'
         )
     return Offsets(offsets, means, centre, notes)
@@ -81,7 +81,7 @@ def _carried(rows: Rows, origins: FloatArray, centre: FloatArray) -> FloatArray:
 
 
 def _about_conditions(rows: Rows, blocks: IntArray, means: FloatArray) -> Offsets:
-    """For conditions so far apart that a block's own mean jumps from one side to another."""
+    """For conditions so far apart that a unit's own mean jumps from one side to another."""
     means = align(means, means[0]) if rows.axial else means
     centre = RowMoments(Rows.of_sizes(means, np.ones(len(means)))).pooled()[0]
     basis = tangent_basis(centre)
@@ -106,7 +106,7 @@ def _on_circle(
     orders: list[IntArray],
     slopes: FloatArray | None,
 ) -> tuple[FloatArray, FloatArray]:
-    """Near a half turn "the short way" differs from block to block; a clear fit says which way."""
+    """Near a half turn "the short way" differs from unit to unit; a clear fit says which way."""
     fold = 2 if rows.axial else 1
     angles, middle = fold * to_angle(rows.x), fold * to_angle(means)
     offsets = wrap(angles - middle[blocks])
@@ -156,7 +156,7 @@ def _turns_far(angles: FloatArray, blocks: IntArray, codes: IntArray) -> bool:
 
 @dataclass(frozen=True)
 class Cells:
-    """Mean offsets (blocks, conditions, p), centred in each block; zero where not `present`."""
+    """Mean offsets (units, conditions, p), centred in each unit; zero where not `present`."""
 
     offsets: FloatArray
     present: BoolArray
@@ -165,13 +165,13 @@ class Cells:
 
 
 def block_offsets(sample: Sample) -> Cells:
-    """The blocks that hold two conditions or more."""
+    """The units that hold two conditions or more."""
     rows, blocks = sample.rows("A paired test"), sample.units
     assert blocks is not None
     limits.check(
         len(blocks.levels) * rows.k * rows.q,
         limits.MATRIX_ENTRIES // 10,
-        "blocks times conditions times dimensions",
+        "units times conditions times dimensions",
         "Check that the unit after | is the subject.",
     )
     counts = rows.repeats
@@ -180,7 +180,7 @@ def block_offsets(sample: Sample) -> Cells:
     if (held > 1).sum() < 2:
         raise DirframeError(
             f"Fewer than two levels of {blocks.name} hold two of the conditions, so there is "
-            "nothing to compare within blocks. Check the unit after |."
+            "nothing to compare within units. Check the unit after |."
         )
     used = (held > 1)[blocks.codes]
     kept, codes = rows.take(used), blocks.take(used).codes
@@ -199,12 +199,12 @@ def block_offsets(sample: Sample) -> Cells:
             f"Dropped {plural(unused, 'row')} in {lone} of {blocks.name} with one condition only."
         )
     if not present.all():
-        partial = plural((~present.all(axis=1)).sum(), "incomplete block")
+        partial = plural((~present.all(axis=1)).sum(), "incomplete unit")
         notes.append(f"Used {partial}, each for the conditions that it has.")
     rare = present.sum(axis=0) < min(6, len(present))
     if rare.any():
         notes.append(
-            f"{sample.named(rare)} occurs in under 6 blocks, so the test has little power for it, "
+            f"{sample.named(rare)} occurs in under 6 units, so the test has little power for it, "
             "however large its shift."
         )
     if sizes.max() > 1:

@@ -83,12 +83,11 @@ def f_suffices(moments: Moments) -> BoolArray:
 
 def few_rows(sample: Sample) -> list[str]:
     """A note on groups that are too small for their own spread."""
-    small = sample.moments.n < 5
+    small = sample.moments.sizes < 5
     if not small.any():
         return []
-    effective = " in effect, given its weights" if sample.moments.is_uneven else ""
     return [
-        f"{sample.named(small)} has under 5 {sample.row_noun}s{effective}, too few to estimate its "
+        f"{sample.named(small)} has under 5 {sample.row_noun}s, too few to estimate its "
         "spread well, so treat p as rough."
     ]
 

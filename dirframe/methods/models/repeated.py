@@ -1,4 +1,4 @@
-"""Models with blocks: terms within subjects, and terms between them. The subject is the unit."""
+"""Models with units: terms within subjects, and terms between them. The subject is the unit."""
 
 from __future__ import annotations
 
@@ -24,9 +24,9 @@ from dirframe.typing import FloatArray
 
 
 class Repeated:
-    """`sample` has one row an observation, block by block."""
+    """`sample` has one row an observation, unit by unit."""
 
-    title = "Hotelling's T² on the blocks' scores"
+    title = "Hotelling's T² on the units' scores"
 
     def __init__(self, sample: Sample) -> None:
         assert sample.units is not None
@@ -68,7 +68,7 @@ class Repeated:
         return bool(self.within & set(term))
 
     def subjects(self) -> Sample:
-        """One row a block: its mean, as it would be had the block every condition."""
+        """One row a unit: its mean, as it would be had the unit every condition."""
         sample, found, means = self.sample, self.found, self.found.means
         plain = [
             span(sample.variables, t, len(sample.x)) for t in sample.terms if set(t) <= self.within
@@ -90,14 +90,14 @@ class Repeated:
         return one.with_predictors(between, [t for t in sample.terms if not self.is_within(t)])
 
     def prepare(self, typ: int) -> dict[Term, FloatArray]:
-        """The hypotheses, in the space of differences within blocks."""
+        """The hypotheses, in the space of differences within units."""
         sample = self.sample
         self.model, tested = hypotheses(
             sample.variables, sample.terms, typ, np.sqrt(self.masses[:, 0]), self._centred
         )
         self.informative = self.sizes > 1
         if self.informative.sum() < 2:
-            raise DirframeError("Fewer than two blocks hold several rows. Check the unit after |.")
+            raise DirframeError("Fewer than two units hold several rows. Check the unit after |.")
         return {term: each for term, each in tested.items() if self.is_within(term)}
 
     def accurate(self, tested: FloatArray) -> bool:
@@ -122,7 +122,7 @@ class Repeated:
         if how == "f":
             return outcome
         place = (np.cumsum(self.informative) - 1).clip(0)[self.blocks]
-        outcome.scheme = "reflections of whole blocks"
+        outcome.scheme = "reflections of whole units"
         outcome.resampled = resample(
             Flip(count),
             lambda flips: statistic(null * (1.0 - 2 * flips)[:, place, None]),

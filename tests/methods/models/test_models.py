@@ -249,7 +249,7 @@ class TestBlocks:
     def test_incomplete_blocks_are_reported(self):
         result = self.frame(0, 10, 25).drop([0, 8, 9]).directional.anova("group | subject")
         assert (result.nobs, result.n_dropped) == (20, 1)
-        assert noted(result, "1 incomplete block") and noted(result, "one condition only")
+        assert noted(result, "1 incomplete unit") and noted(result, "one condition only")
 
     def test_far_blocks_on_the_sphere_are_noted(self):
         frame = self.frame(0, 10)
