@@ -12,7 +12,6 @@ from dirframe.formula.frames import evaluate_formula
 from dirframe.formula.request import Request
 from dirframe.formula.table_of_means import means_sample
 from dirframe.sample.factors import Covariate
-from dirframe.sample.partitions import needs_rows
 from dirframe.sample.sample import Sample
 from dirframe.sample.strata import Strata
 from dirframe.sample.study import units_that_vary
@@ -20,12 +19,7 @@ from dirframe.typing import FormulaLike, Frame
 
 
 def read_strata(formula: FormulaLike, data: Frame, request: Request) -> Strata:
-    """Those of a Dask frame or a table of means are samples that give only sums."""
-    if is_dask(data):
-        if request.needs_rows:
-            raise needs_rows(request.verb)
-        return evaluate_partitions(formula, data, request)
-    strata = evaluate_formula(formula, data, request)
+    """Those of a Dask frame or a table of means give only sums, or the means of units."""
 
     def finished(sample: Sample) -> Sample:
         if request.covariates == "never" and request.one_grouping:
@@ -37,6 +31,9 @@ def read_strata(formula: FormulaLike, data: Frame, request: Request) -> Strata:
             _with_identifier_note(sample) if sample.is_one_way and request.one_grouping else sample
         )
 
+    if is_dask(data):
+        return evaluate_partitions(formula, data, request, finished)
+    strata = evaluate_formula(formula, data, request)
     return replace(strata, parts=strata.each(finished))
 
 

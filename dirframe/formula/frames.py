@@ -77,7 +77,7 @@ def evaluate_formula(text: FormulaLike, data: Frame, request: Request) -> Strata
             'The formula comes before the data, as in anova("direction ~ group", df).'
         )
     frame = as_frame(data)
-    columns = _Columns(parse_for(text, frame), frame, request)
+    columns = Columns(parse_for(text, frame), frame, request)
     if request.missing == "raise":
         columns.refuse_gaps()
     return columns.split()
@@ -99,7 +99,7 @@ def as_frame(data: Frame) -> pd.DataFrame:
     return data
 
 
-class _Columns:
+class Columns:
     """All that a call reads from a frame. It hands out the complete rows of each stratum."""
 
     def __init__(self, formula: Formula, frame: pd.DataFrame, request: Request) -> None:
@@ -164,7 +164,7 @@ class _Columns:
         pairs = list(zip(strata.levels, rows, strict=True))
         parts = {label: self._sample(each) for label, each in pairs if self.kept[each].any()}
         notes = [note for each in factors for note in each.notes()]
-        outside = dropped - sum(part.n_dropped for part in parts.values())
+        outside = dropped - sum(self._dropped(each) for label, each in pairs if label in parts)
         if outside:
             empty = [label for label, each in pairs if label not in parts and self.lost[each].any()]
             lost = f" Nothing is left of {listing(empty)}." if empty else ""
@@ -207,7 +207,10 @@ class _Columns:
             spellings={each.name: each.spelled for each in self.formula.everything},
         )
         levels = [cross([f.take(rows) for f in level], len(x)) for level in self.subunits]
-        return without_subunits(sample, levels) if levels else sample
+        return self._without_subunits(sample, levels) if levels else sample
+
+    def _without_subunits(self, sample: Sample, levels: list[Factor]) -> Sample:
+        return without_subunits(sample, levels)
 
     def _constant(self, name: str, rows: Selection) -> object:
         values = list(get_column(self.frame, name).iloc[rows].dropna().unique())

@@ -11,13 +11,17 @@ from pandas.api import types
 
 from dirframe.columns.array import DirectionArray
 from dirframe.columns.constructors import CONSTRUCTORS
+from dirframe.columns.coordinates import Coordinates
 from dirframe.columns.dtype import DirectionDtype
 from dirframe.columns.scalar import Direction
 from dirframe.errors import DirframeError, listing, show
 from dirframe.formula.evaluate import evaluate
 from dirframe.formula.parse import Expression
 from dirframe.geometry.circle import wrap
+from dirframe.typing import FloatArray, IntArray
 
+_NOT_DEGREES = ("vector", "radians", "clock")
+_FEWEST = 8  # rows, to doubt their unit
 _CONVENTIONS = (
     ("decinc({}, {})", ("dec", "declination"), ("inc", "inclination")),
     ("decinc({}, {})", ("dir_dec",), ("dir_inc",)),
@@ -108,14 +112,28 @@ def read_response(expression: Expression, frame: pd.DataFrame) -> DirectionArray
     )
 
 
+def _angles(coordinates: Coordinates, vectors: FloatArray) -> FloatArray:
+    half = 90 if coordinates.axial and coordinates.q == 2 else 180
+    return np.asarray(wrap(coordinates.from_vectors(vectors), 2 * half))
+
+
+def telling_rows(values: DirectionArray) -> IntArray:
+    """A few rows that get the same `unit_notes` as all."""
+    rows = np.flatnonzero(~values.isna())
+    if values._coordinates.kind in _NOT_DEGREES or not len(rows):
+        return np.arange(min(len(values), _FEWEST))
+    angles = _angles(values._coordinates, values.vectors[rows])
+    extremes = [np.abs(each).max(axis=1).argmax() for each in (angles, angles - angles.round())]
+    return np.union1d(np.arange(min(len(values), _FEWEST)), rows[extremes])
+
+
 def unit_notes(values: DirectionArray) -> list[str]:
     """A note if what were read as degrees look like radians."""
     coordinates = values._coordinates
-    if coordinates.kind in ("vector", "radians", "clock") or len(values) < 8:
+    if coordinates.kind in _NOT_DEGREES or len(values) < _FEWEST:
         return []
-    half = 90 if coordinates.axial and coordinates.q == 2 else 180
     for part in (values.vectors[:64], values.vectors):  # the first rows usually settle it
-        angles = wrap(coordinates.from_vectors(part[~np.isnan(part[:, 0])]), 2 * half)
+        angles = _angles(coordinates, part[~np.isnan(part[:, 0])])
         if not len(angles) or np.abs(angles).max() > 6.29:
             return []
     if np.allclose(angles, angles.round()):

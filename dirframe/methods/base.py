@@ -30,6 +30,7 @@ from dirframe.resampling.engine import DEFAULT_RESAMPLES, Settings
 from dirframe.results.single import SingleResult
 from dirframe.sample.arrays import Arrays, from_arrays
 from dirframe.sample.moments import Moments
+from dirframe.sample.partitions import needs_rows
 from dirframe.sample.sample import Sample
 from dirframe.sample.study import Study
 from dirframe.sample.unit_means import unit_means
@@ -159,6 +160,8 @@ class Test:
             )
         if self.serves[sample.study] == "means":
             return unit_means(sample)
+        if sample.within:
+            raise needs_rows(f"The {self.method} test")
         return replace(sample, handling=self.handling)
 
     def _for_units(self, sample: Sample) -> str:

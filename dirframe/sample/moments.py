@@ -233,10 +233,10 @@ class Sums:
         return cls(arrays, is_table=True)
 
     @classmethod
-    def of(cls, moments: Moments) -> Sums:
-        """All that a description of the groups needs."""
+    def of(cls, moments: Moments, only: list[str] | None = None) -> Sums:
+        """By default, all that a description of the groups needs."""
         names = "n sizes deficit resultant orientation scatter influence influence_trace angle_sums"
-        arrays = {name: getattr(moments, name) for name in (*names.split(), "mean_weight")}
+        arrays = {name: getattr(moments, name) for name in only or (*names.split(), "mean_weight")}
         return cls({name: each for name, each in arrays.items() if each is not None}, moments.axial)
 
     def select(self, groups: list[int]) -> Sums:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -14,6 +16,8 @@ from dirframe.sample.factors import recode
 from dirframe.sample.rows import RowFunction, Rows
 from dirframe.sample.weights import Purpose, Weighting
 from dirframe.typing import FloatArray, Floats, Label
+
+T = TypeVar("T")
 
 # A partition's rows of one stratum, with the labels of their groups; None if it has none.
 RowReader = Callable[[pd.DataFrame], tuple[Rows, Sequence[Label]] | None]
@@ -57,13 +61,8 @@ class Partitions:
     def _add_up(
         self, how: RowFunction, function: RowFunction, per_group: Sequence[FloatArray]
     ) -> FloatArray:
-        from dask import delayed
-
-        work = delayed(partial(replace(self, frames=())._of_one, how, function, per_group))
-        parts = [work(frame) for frame in self.frames]
-        while len(parts) > 1:
-            parts = [delayed(sum)(parts[i : i + 8]) for i in range(0, len(parts), 8)]
-        return np.asarray(parts[0].compute())
+        work = partial(replace(self, frames=())._of_one, how, function, per_group)
+        return np.asarray(in_a_tree(self.frames, work, _sum))
 
     def _of_one(
         self,
@@ -75,7 +74,9 @@ class Partitions:
         found = self.read(frame)
         if found is None:
             return 0.0
-        codes = recode(found[0].codes, found[1], self.labels)
+        codes = found[0].codes
+        if found[1] != self.labels:
+            codes = recode(codes, found[1], self.labels)
         rows = replace(found[0], codes=codes, k=len(self.labels)).take(codes >= 0)
         with np.errstate(all="ignore"):
             rows = rows.massed(self.purpose, self.weighting)
@@ -84,9 +85,29 @@ class Partitions:
             )
 
 
+def _sum(parts: list[Floats]) -> Floats:
+    return sum(parts, start=0.0)
+
+
+def in_a_tree(
+    frames: Sequence[object], work: Callable[[pd.DataFrame], T], combine: Callable[[list[T]], T]
+) -> T:
+    """`work` of each partition, combined a few at a time so that no worker holds them all."""
+    from dask import delayed
+
+    shared = delayed(work, traverse=False)  # as data, a worker receives it once
+    parts = [delayed(operator.call)(shared, frame) for frame in frames]
+    while len(parts) > 1:
+        parts = [delayed(combine)(parts[i : i + 8]) for i in range(0, len(parts), 8)]
+    found: T = parts[0].compute()
+    return found
+
+
 def needs_rows(purpose: str) -> DirframeError:
     """The error for asking more of a Dask frame than its sums."""
     return DirframeError(
         f"{purpose} needs the rows themselves, and a Dask frame gives only sums. Call .compute() "
-        'on it first, or use describe, or a one-way anova with pvalue="f" or "chi2".'
+        "on it first; or, if there are sampling units, analyse the frame of their means that "
+        'df.directional.means gives. describe and a one-way anova with pvalue="f" need only sums, '
+        "unless the groups are paired."
     )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -59,9 +59,10 @@ def from_moments(one: Sample, moments: Moments) -> Sample:
     return replace(found, n_dropped=one.n_dropped + int(dropped), notes=(*one.notes, note))
 
 
-def _averaged(sample: Sample, cells: Factor) -> Sample:
+def averaged(sample: Sample, cells: Factor, moments: Moments | None = None) -> Sample:
+    """A row for each cell's mean. Give `moments` where the rows are only examples of the cells."""
     rows = replace(sample.rows("A test on units"), codes=cells.codes, k=len(cells.levels))
-    one, moments = sample.take(cells.examples()), RowMoments(rows)
+    one, moments = sample.take(cells.examples()), moments or RowMoments(rows)
     if sample.tally is not None:
         one = replace(one, tally=np.bincount(cells.codes, sample.tally).astype(float))
     found, kept = from_moments(one, moments), np.flatnonzero(moments.has_mean[cells.codes])
@@ -78,7 +79,7 @@ def unit_means(sample: Sample) -> Sample:
     """
     if sample.units is None:
         return sample
-    means = sample if sample.within else _averaged(sample, unit_cells(sample))
+    means = sample if sample.within else averaged(sample, unit_cells(sample))
     if means.study is Study.NESTED:
         return replace(means, units=None, handling=_AVERAGED)
     return replace(means, handling=_AVERAGED_BY_GROUP)
@@ -93,13 +94,17 @@ def as_described(sample: Sample) -> Sample:
     return sample
 
 
-def without_subunits(sample: Sample, levels: Sequence[Factor]) -> Sample:
+def without_subunits(
+    sample: Sample,
+    levels: Sequence[Factor],
+    innermost: Callable[[Sample, Factor], Sample] = averaged,
+) -> Sample:
     """Means of the innermost level within the units, then means of those, and so on outward."""
     extras = [each.factorize()[0] for each in sample.extras.values()]
     codes = np.column_stack([*extras, *(each.codes for each in levels)])
     for level in levels[::-1]:
         cells = unit_cells(sample, *codes.T)
-        means = _averaged(sample, cells)
+        means = (innermost if level is levels[-1] else averaged)(sample, cells)
         within = means.within
         assert within is not None and within.rows is not None and within.row_numbers is not None
         firsts = Factor((), within.rows.codes, range(means.nobs)).examples()

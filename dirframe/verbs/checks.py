@@ -246,7 +246,7 @@ def symmetry(
     ['normal', 'reversed']
     """
     settings = Settings(pvalue, n_resamples, rng, confidence_level)
-    request = Request("symmetry", by, counts, missing, needs_rows=True, weights=weights)
+    request = Request("symmetry", by, counts, missing, weights=weights)
     strata = read_strata(formula, data, request)
     return combined(strata, lambda s: each_group("symmetry", None, s, settings, {}), adjust)
 

@@ -63,7 +63,7 @@ def reversal_test(
     (3.5, 'B')
     """
     settings = Settings(pvalue, n_resamples, rng, confidence_level)
-    request = Request("reversal_test", by, counts, missing, needs_rows=True, weights=weights)
+    request = Request("reversal_test", by, counts, missing, weights=weights)
     strata = read_strata(formula, data, request)
     return combined(
         strata, lambda s: ReversalTest(one_polarity(s))._fit(settings.fresh()), adjust, serial=False

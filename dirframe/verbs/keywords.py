@@ -55,7 +55,7 @@ formula : str
     not the rows were sampled independently. The left side may be left out. A formula is code:
     never take one from a source that you do not trust.
 data : pandas.DataFrame
-    Or a Dask frame, for one factor and a method that needs only sums.
+    Or a Dask frame, for a method that needs only sums or the means of sampling units.
 pvalue : str
     How p is found: "auto", "f", "chi2", "asymptotic", "permutation", "bootstrap", "reflection"
     or "monte_carlo". What "auto" picks may improve between releases; the result records it.

@@ -199,9 +199,7 @@ def pairwise(
     else:
         look_up("anova", method)
     chosen = check_adjust("holm" if adjust == "auto" else adjust)
-    request = Request(
-        "pairwise", by, counts, missing, table=table, needs_rows=True, weights=weights
-    )
+    request = Request("pairwise", by, counts, missing, table=table, weights=weights)
 
     def pairs(sample: Sample) -> Result:
         if method == "rotation":

@@ -21,6 +21,7 @@ from dirframe.geometry.sphere import (
 )
 from dirframe.geometry.unwrap import additive_fit, steep_trend
 from dirframe.sample.moments import RowMoments
+from dirframe.sample.partitions import needs_rows
 from dirframe.sample.rows import Rows
 from dirframe.sample.sample import Sample
 from dirframe.typing import BoolArray, FloatArray, IntArray
@@ -166,6 +167,8 @@ class Cells:
 
 def block_offsets(sample: Sample) -> Cells:
     """The units that hold two conditions or more."""
+    if sample.within:
+        raise needs_rows("A paired comparison")
     rows, blocks = sample.rows("A paired test"), sample.units
     assert blocks is not None
     limits.check(

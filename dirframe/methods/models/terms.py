@@ -25,6 +25,7 @@ from dirframe.resampling.engine import Settings
 from dirframe.results.multi import MultiResult
 from dirframe.results.single import SingleResult
 from dirframe.sample.factors import Factor, Term
+from dirframe.sample.partitions import needs_rows
 from dirframe.sample.sample import Sample
 from dirframe.sample.study import Study
 from dirframe.sample.unit_means import unit_means
@@ -165,6 +166,8 @@ def _with_units(
     sample: Sample, settings: Settings, typ: int, covariance: Covariance
 ) -> tuple[dict[Term, SingleResult], list[str]]:
     assert sample.units is not None
+    if sample.within:
+        raise needs_rows("A term within units")
     check_size(sample.variables, sample.terms, len(sample.x))
     engine, name = Repeated(sample.in_order()), sample.units.name
     assumes = f"the levels of {name} are independent of one another"

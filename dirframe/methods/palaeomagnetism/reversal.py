@@ -16,6 +16,7 @@ from dirframe.methods.outcome import Outcome
 from dirframe.resampling.engine import Settings
 from dirframe.results.report import figure, p_value
 from dirframe.sample.factors import Factor
+from dirframe.sample.partitions import needs_rows
 from dirframe.sample.sample import Sample
 from dirframe.typing import BoolArray, FloatArray
 
@@ -36,6 +37,8 @@ def one_polarity(sample: Sample) -> Sample:
             "reversal_test needs directions on the sphere, as from decinc(dec, inc)."
         )
     if not sample.names:
+        if sample.within:
+            raise needs_rows("reversal_test with no column of polarities")
         codes = opposed(rows.x, rows.counts).astype(np.intp)
         note = "Polarity was assigned by the principal axis, with its northward end as normal."
         if not 0 < codes.sum() < len(codes):

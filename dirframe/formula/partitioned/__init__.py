@@ -1,0 +1,1 @@
+"""What it takes to read a frame a partition at a time."""
