@@ -194,8 +194,12 @@ def test_models_of_equal_rows_refuse_weights(verb, formula, method):
 
 @pytest.mark.parametrize("heavy", [100, 1e12])
 @pytest.mark.parametrize("verb", [verb for verb in VERBS if verb != "describe"])
-def test_one_row_with_most_of_the_weight_is_noted(verb, heavy):
+def test_one_row_with_most_of_the_weight_is_noted_or_refused(verb, heavy):
     frame = flock()
     assert not noted(run(verb, "group", frame, weights="w"), "most of its weight")
     frame.loc[0, "w"] = heavy
-    assert noted(run(verb, "group", frame, weights="w"), "'g1' has most of its weight")
+    if heavy > 1e6 and verb not in ("homogeneity", "lm"):  # these need two rows a group
+        with refused("'g1' has nearly all its weight in one row"):
+            run(verb, "group", frame, weights="w")
+    else:
+        assert noted(run(verb, "group", frame, weights="w"), "'g1' has most of its weight")

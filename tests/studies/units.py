@@ -175,9 +175,14 @@ CELLS = {
 
 def rates(test, design, runs, seed=0):
     """Percent rejected at 5%, by the test's name."""
-    rng = np.random.default_rng(seed)
+    rng, results = np.random.default_rng(seed), []
     with warnings.catch_warnings(action="ignore", category=dirframe.DirframeWarning):
-        found = pd.DataFrame([test(design, rng) for _ in range(runs)])
+        for _ in range(runs):
+            try:
+                results.append(test(design, rng))
+            except dirframe.DirframeError as error:  # about one group in 10,000
+                assert "nearly all its weight" in str(error)
+    found = pd.DataFrame(results)
     return 100 * (found <= 0.05).sum() / found.count()
 
 
