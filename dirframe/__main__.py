@@ -1,4 +1,4 @@
-"""``python -m dirframe VERB FORMULA DATA``: print a verb's summary."""
+"""``dirframe VERB FORMULA DATA``, or ``python -m dirframe ...``: print a verb's summary."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ _AS_TYPED = ("sep", "decimal", "comment", "encoding", "table", "sheet", "by", "c
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        raise DirframeError(f"{message}. See python -m dirframe --help.")
+        raise DirframeError(f"{message}. See dirframe --help.")
 
 
 def _options(words: Sequence[str]) -> dict[str, object]:
@@ -64,7 +64,7 @@ def _load(name: str, options: dict[str, Any]) -> pd.DataFrame:
 
 def _run(arguments: Sequence[str]) -> str:
     parser = _Parser(
-        prog="python -m dirframe",
+        prog="dirframe",
         description="Do these groups point the same way? Prints the summary of a test.",
         epilog="Any keyword of the verb or of dirframe.read follows as --name value, such as "
         "--method watson_v, --by site or --names dec,inc.",
@@ -103,7 +103,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return 0
 
 
-if __name__ == "__main__":
+def command() -> NoReturn:
+    """The installed command."""
     if sys.platform != "win32":  # end quietly when a reader such as head stops early
         signal.signal(signal.SIGPIPE, signal.SIG_DFL)
     sys.exit(main())
+
+
+if __name__ == "__main__":
+    command()

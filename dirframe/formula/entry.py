@@ -13,7 +13,7 @@ from dirframe.formula.request import Request
 from dirframe.formula.table_of_means import means_sample
 from dirframe.sample.factors import Covariate
 from dirframe.sample.sample import Sample
-from dirframe.sample.strata import Strata
+from dirframe.sample.strata import OnDemand, Strata
 from dirframe.sample.study import units_that_vary
 from dirframe.typing import FormulaLike, Frame
 
@@ -34,14 +34,15 @@ def read_strata(formula: FormulaLike, data: Frame, request: Request) -> Strata:
     if is_dask(data):
         return evaluate_partitions(formula, data, request, finished)
     strata = evaluate_formula(formula, data, request)
-    return replace(strata, parts=strata.each(finished))
+    return replace(strata, parts=OnDemand(strata.parts, finished))
 
 
 def _check_one_grouping(sample: Sample, verb: str) -> None:
     if len(sample.terms) > 1:
         raise DirframeError(
             f"{verb} takes one grouping, and the formula has {len(sample.terms)} terms. For "
-            f'their combinations write "{":".join(sample.variables)}", or repeat it with by=.'
+            f'their combinations write "{sample.spell(list(sample.variables))}", or repeat it with '
+            "by=."
         )
 
 

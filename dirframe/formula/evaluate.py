@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Hashable, Iterable
-from dataclasses import dataclass
-from typing import Protocol
+from collections.abc import Callable, Hashable
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
@@ -13,21 +12,23 @@ import pandas as pd
 from dirframe.columns.constructors import CONSTRUCTORS
 from dirframe.errors import DirframeError, show
 from dirframe.formula.parse import CONTRASTS, STATEFUL, Expression
-
-
-@dataclass(frozen=True)
-class Categorical:
-    """What C(...) returns: values to be taken as a factor."""
-
-    data: object
-    contrast: object = None
-    levels: Iterable[Hashable] | None = None
+from dirframe.formula.r_functions import (
+    CONSTANTS,
+    FUNCTIONS,
+    OPERATIONS,
+    Categorical,
+    Polynomial,
+    as_numeric,
+    widened,
+)
+from dirframe.formula.r_syntax import compiled
 
 
 class Transform(Protocol):
     """One of patsy's transforms, such as center(), once it has seen the data."""
 
-    def transform(self, *arguments: object, **options: object) -> object: ...
+    @property
+    def transform(self) -> Callable[..., object]: ...
 
 
 def get_column(frame: pd.DataFrame, label: Hashable) -> pd.Series:
@@ -45,13 +46,16 @@ def evaluate(
     columns = {name: get_column(frame, label) for name, label in expression.columns.items()}
     if expression.is_column:
         return columns[expression.code]
+    # NumPy wraps narrow integers round, and takes their logarithms to three digits.
+    columns = {n: widened(c, "int64") if c.dtype.kind in "iu" else c for n, c in columns.items()}
     names = {"__builtins__": {"__import__": __import__}, "np": np, **CONSTRUCTORS, **columns}
+    names |= FUNCTIONS | CONSTANTS | OPERATIONS
     if expression.code.partition("(")[0] not in CONSTRUCTORS or "I(" in expression.code:
         names |= _patsy_names([] if learnt is None else learnt)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", SyntaxWarning)
-            code = compile(expression.code, "<formula>", "eval")
+            code = compiled(expression.code)
         with np.errstate(all="ignore"):  # an undefined value is missing, and is counted
             return eval(code, names)
     except DirframeError:
@@ -69,11 +73,12 @@ def _patsy_names(learnt: list[Transform]) -> dict[str, object]:
     def remembering(name: str) -> Callable[..., object]:
         def call(*arguments: object, **options: object) -> object:
             arguments = tuple(
-                each.to_numpy(float) if isinstance(each, pd.Series) else each for each in arguments
+                as_numeric(each) if isinstance(each, pd.Series) else each for each in arguments
             )
-            transform = next(known, None)
+            transform: Any = next(known, None)
             if transform is None:
-                transform = getattr(builtins, name).__patsy_stateful_transform__()
+                theirs = getattr(builtins, name, None)
+                transform = theirs.__patsy_stateful_transform__() if theirs else Polynomial()
                 transform.memorize_chunk(*arguments, **options)
                 transform.memorize_finish()
                 learnt.append(transform)

@@ -20,9 +20,9 @@ from dirframe.formula.variables import read_factor, read_variable
 from dirframe.sample.factors import Factor, Variable, cross, members
 from dirframe.sample.rows import Rows
 from dirframe.sample.sample import Sample
-from dirframe.sample.strata import Strata
+from dirframe.sample.strata import OnDemand, Strata
 from dirframe.sample.unit_means import without_subunits
-from dirframe.typing import BoolArray, FloatArray, FormulaLike, Frame, Label, Selection
+from dirframe.typing import BoolArray, FloatArray, FormulaLike, Frame, IntArray, Label, Selection
 
 
 class NoRows(DirframeError):
@@ -110,7 +110,11 @@ class Columns:
         expressions = formula.expressions
         plain = len(formula.terms) == 1 and all(each.is_column for each in expressions)
         numeric = request.covariates == "always" or (request.covariates == "models" and not plain)
-        self.variables = {each.name: read_variable(each, frame, numeric) for each in expressions}
+        dates = request.covariates == "always" or len(formula.terms) > 1
+        self.variables = {
+            e.name: read_variable(e, frame, numeric, dates=dates) for e in expressions
+        }
+        self.spellings = {each.name: each.source for each in formula.everything}
         by = [Expression.of_column(column_of(frame, label).name) for label in request.strata]
         self.strata = [read_factor(each, frame) for each in by]
         self.units = [read_factor(each, frame) for each in formula.units]
@@ -162,16 +166,16 @@ class Columns:
         strata = cross([each.take(placed) for each in factors], len(placed))
         rows = [placed[each] for each in members(strata.codes, len(strata.levels))]
         pairs = list(zip(strata.levels, rows, strict=True))
-        parts = {label: self._sample(each) for label, each in pairs if self.kept[each].any()}
+        parts = {label: each for label, each in pairs if self.kept[each].any()}
         notes = [note for each in factors for note in each.notes()]
-        outside = dropped - sum(self._dropped(each) for label, each in pairs if label in parts)
+        outside = dropped and dropped - self._dropped(np.concatenate(list(parts.values())))
         if outside:
             empty = [label for label, each in pairs if label not in parts and self.lost[each].any()]
             lost = f" Nothing is left of {listing(empty)}." if empty else ""
             notes.append(
                 f"Dropped {plural(outside, 'row')} outside these levels of {strata.name}.{lost}"
             )
-        return Strata(strata.names, parts, dropped, tuple(notes))
+        return Strata(strata.names, OnDemand(parts, self._sample), dropped, tuple(notes))
 
     def _dropped(self, rows: Selection, among: BoolArray | None = None) -> int:
         lost = (self.lost if among is None else among)[rows]
@@ -179,9 +183,11 @@ class Columns:
             return int(np.count_nonzero(lost))
         return int(np.nan_to_num(self.counts[rows][lost], nan=1).sum())
 
-    def _sample(self, stratum: Selection) -> Sample:
+    def _sample(self, stratum: IntArray | slice) -> Sample:
         kept, coordinates = self.kept[stratum], self.values._coordinates
-        rows = stratum if kept.all() else np.arange(len(self.kept))[stratum][kept]
+        rows = stratum
+        if not kept.all():
+            rows = np.flatnonzero(kept) if isinstance(stratum, slice) else stratum[kept]
         # A slice is a view, and a result must not change with the user's frame.
         x = self.values.vectors.copy() if isinstance(rows, slice) else self.values.vectors[rows]
         counts = None if self.counts is None else self.counts[rows].copy()
@@ -204,7 +210,7 @@ class Columns:
             row_index=self.frame.index[rows],
             extras={role: each.iloc[rows] for role, each in self.extras.items()},
             constants={name: self._constant(name, rows) for name in self.single},
-            spellings={each.name: each.spelled for each in self.formula.everything},
+            spellings=self.spellings,
         )
         levels = [cross([f.take(rows) for f in level], len(x)) for level in self.subunits]
         return self._without_subunits(sample, levels) if levels else sample
@@ -227,7 +233,7 @@ class Columns:
         if idle:
             notes.append(f"Dropped {plural(idle, 'row')} with a weight of 0.")
         for name, variable in variables.items():
-            notes += variable.notes()
+            notes += variable.notes(self.spellings[name])
             before = self.variables[name]
             if dropped and isinstance(before, Factor) and isinstance(variable, Factor):
                 had = np.unique(before.codes[stratum][self.lost[stratum]])

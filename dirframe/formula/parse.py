@@ -16,15 +16,23 @@ from dirframe import limits
 from dirframe.columns.constructors import CONSTRUCTORS
 from dirframe.errors import DirframeError, show, unknown
 from dirframe.formula.bars import Bar, NoPlaceForBar, branches, protect_or, take_bars
+from dirframe.formula.r_functions import CONSTANTS, FUNCTIONS
+from dirframe.formula.r_syntax import (
+    NOT_HERE,
+    refuse_dot,
+    with_crossing,
+    with_dotted_names,
+    with_python_signs,
+)
 from dirframe.formula.tokens import QUOTE_HINT, TOKEN, exact_name, quoted, split
 
 if TYPE_CHECKING:
     from patsy.infix_parser import ParseNode
 
-STATEFUL = ("center", "standardize", "scale", "bs", "cr", "cc", "te")
+STATEFUL = ("center", "standardize", "scale", "bs", "cr", "cc", "te", "poly")
 CONTRASTS = ("Treatment", "Sum", "Helmert", "Poly", "Diff", "ContrastMatrix")
-_FUNCTIONS = (*CONSTRUCTORS, *STATEFUL, *CONTRASTS, "C", "I")
-_WORDS = ("np", "True", "False", "None", "and", "or", "not", "in", "is", "if", "else")
+_FUNCTIONS = (*CONSTRUCTORS, *STATEFUL, *CONTRASTS, *FUNCTIONS, "C", "I")
+_WORDS = ("np", "True", "False", "None", "and", "or", "not", "in", "is", "if", "else", *CONSTANTS)
 _PLACEHOLDER = re.compile(r"\b_column(\d+)_\b")
 
 
@@ -43,16 +51,6 @@ class Expression:
     def name(self) -> str:
         """The expression as the user would write it."""
         return _PLACEHOLDER.sub(lambda match: str(self.labels[int(match[1])]), self.code)
-
-    @property
-    def spelled(self) -> str:
-        """The same, with back-quotes where a formula needs them."""
-
-        def quoted(match: re.Match[str]) -> str:
-            label = str(self.labels[int(match[1])])
-            return label if label.isidentifier() else f"`{label}`"
-
-        return _PLACEHOLDER.sub(quoted, self.code)
 
     @property
     def source(self) -> str:
@@ -77,7 +75,9 @@ class Expression:
     def sees_missing(self) -> bool:
         """Whether it deals with missing values itself."""
         return bool(
-            re.search(r"\.(isna|notna|isnull|notnull|isnan|fillna|nan_to_num)\(", self.code)
+            re.search(
+                r"(\.(isna|notna|isnull|notnull|isnan|fillna|nan_to_num)|\bis_na)\(", self.code
+            )
         )
 
     @property
@@ -139,7 +139,9 @@ def parse(
     else:
         lead = fixed.strip()
         left = fixed if _is_response(fixed, labels, is_direction) else ""
-    has_no_terms = (left and not has_tilde) or (bars and not fixed.strip())
+    # After ~ a 1 is the constant, even where columns are numbered.
+    has_no_terms = fixed.strip() == "1" if has_tilde else bool(left)
+    has_no_terms |= bool(bars) and not fixed.strip()
     terms, intercept = ((), True) if has_no_terms else _terms(fixed, labels)
     units, *subunits = _levels(bars, labels, lead) or [()]
     return Formula(_response(left, labels), terms, units, intercept, tuple(subunits))
@@ -221,9 +223,11 @@ def _terms(
         return (), True
     if not text.strip():
         raise DirframeError('The formula names no groups; write it as in "direction ~ group".')
+    refuse_dot(text, labels)
     whole = _translate(text, labels)
+    code = with_crossing(whole.code, {key: quoted(label) for key, label in whole.columns.items()})
     try:
-        terms = _describe(protect_or(whole.code))
+        terms = _describe(protect_or(code))
     except NoPlaceForBar:
         raise DirframeError(
             f"Cannot read the | in {show(text.strip())}. Add a unit as a term of its own, as in "
@@ -233,7 +237,8 @@ def _terms(
         raise
     except Exception as error:  # patsy's tokenizer raises many kinds
         reason = Expression(getattr(error, "message", "it is incomplete"), whole.labels).name
-        raise DirframeError(f"Cannot read {show(text.strip())}: {reason}. {QUOTE_HINT}") from None
+        hint = "Put arithmetic inside I(), as in I(2 * x)." if "number" in reason else QUOTE_HINT
+        raise DirframeError(f"Cannot read {show(text.strip())}: {reason}. {hint}") from None
     found = tuple(tuple(Expression(code, whole.labels) for code in term) for term in terms if term)
     return found, () in terms
 
@@ -263,7 +268,7 @@ def _most_terms(node: ParseNode) -> int:
 
 def _translate(text: str, labels: dict[str, Hashable]) -> Expression:
     used: dict[Hashable, int] = {}
-    parts, depth = [], 0
+    parts, depth, text = [], 0, with_python_signs(with_dotted_names(text, labels))
     for token in TOKEN.finditer(text):
         part, name = token[0], _column_named(token, labels, depth)
         if name is not None:
@@ -296,6 +301,8 @@ def _column_named(token: re.Match[str], labels: dict[str, Hashable], depth: int)
     if called or word in _WORDS or word in CONTRASTS:
         return None
     odd = [name for name in labels if word in name and not name.isidentifier()]
+    if after.startswith("(") and word in NOT_HERE:
+        raise DirframeError(f"R's {word}() cannot be read here. {NOT_HERE[word]}")
     if after.startswith("(") and not odd:
         raise unknown("function", word, _FUNCTIONS)
     error = unknown("column", word, labels.values())

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from dirframe.errors import DirframeError, listing, unknown
-from dirframe.formula.evaluate import Categorical, Transform, evaluate
+from dirframe.formula.evaluate import Transform, evaluate
 from dirframe.formula.frames import as_frame, parse_for
 from dirframe.formula.model_matrix import coded
 from dirframe.formula.parse import Expression
+from dirframe.formula.r_functions import Categorical
 from dirframe.formula.variables import read_variable
 from dirframe.sample.factors import Covariate, Factor, Variable, recode
 from dirframe.sample.sample import Sample
@@ -37,7 +39,7 @@ class Recipe:
         stated = {
             name: evaluate(each, self.frame.dropna(subset=list(each.columns.values())))
             for name, each in self.expressions.items()
-            if "C(" in each.code
+            if re.search(r"\b(C|relevel)\(", each.code)
         }
         return {
             name: each.contrast for name, each in stated.items() if isinstance(each, Categorical)

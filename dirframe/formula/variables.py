@@ -10,14 +10,15 @@ from pandas.api import types
 
 from dirframe.columns.dtype import DirectionDtype
 from dirframe.errors import DirframeError, listing, show
-from dirframe.formula.evaluate import Categorical, Transform, evaluate
+from dirframe.formula.evaluate import Transform, evaluate
 from dirframe.formula.parse import Expression
+from dirframe.formula.r_functions import Categorical, in_days
 from dirframe.sample.factors import Covariate, Factor, Variable, recode
 from dirframe.typing import FloatArray
 
 
-def to_variable(name: str, value: object, size: int, numeric: bool) -> Variable:
-    """An evaluated expression. Numbers are a covariate if `numeric`, and otherwise a factor."""
+def to_variable(name: str, value: object, size: int, numeric: bool, dates: bool) -> Variable:
+    """An evaluated expression. Numbers are a covariate if `numeric`, and so are `dates`."""
     stated = value if isinstance(value, Categorical) else Categorical(value)
     data = stated.data
     if not types.is_list_like(data) or not hasattr(data, "__len__") or len(data) != size:
@@ -35,6 +36,9 @@ def to_variable(name: str, value: object, size: int, numeric: bool) -> Variable:
             data = data.infer_objects() if data.dtype == object else data
             if data.dtype.kind in "iuf":
                 return _covariate(name, data.to_numpy(dtype=float, na_value=np.nan)[:, None])
+            days = in_days(data) if dates else None
+            if days is not None:
+                return Covariate(name, days[:, None], in_days=True)
         return _factor(name, data, stated)
     except DirframeError:
         raise
@@ -75,18 +79,19 @@ def read_variable(
     frame: pd.DataFrame,
     numeric: bool,
     learnt: list[Transform] | None = None,
+    dates: bool = True,
 ) -> Variable:
     """One factor or covariate of the right side, missing rows included."""
     size = len(frame)
     if expression.is_column:
-        return to_variable(expression.name, evaluate(expression, frame), size, numeric)
+        return to_variable(expression.name, evaluate(expression, frame), size, numeric, dates)
     # NaN > 0 is False, so a row with a missing input would otherwise join a group.
     present = frame[list(expression.columns.values())].notna().all(axis=1).to_numpy()
     present = present | expression.sees_missing
     value = evaluate(expression, frame if present.all() else frame[present], learnt)
     if expression.is_stateful and not numeric:
         raise DirframeError(f"{expression.name} is for a covariate of anova or lm, not for groups.")
-    part = to_variable(expression.name, value, int(present.sum()), numeric)
+    part = to_variable(expression.name, value, int(present.sum()), numeric, dates)
     if isinstance(part, Covariate):
         values = np.full((size, part.values.shape[1]), np.nan)
         values[present] = part.values

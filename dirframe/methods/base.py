@@ -180,7 +180,10 @@ class Test:
         return self.pvalues
 
     def _refuse(self, reason: str, instead: str = "") -> DirframeError:
-        return DirframeError(f'{self.method} {reason}. Use method="{instead or self.instead}".')
+        advice = f'method="{instead or self.instead}"'
+        if self._sample.is_weighted and not self.takes_weights:
+            advice = self._for_weights()
+        return DirframeError(f"{self.method} {reason}. Use {advice}.")
 
     def _check_kind(self) -> None:
         sample, (least, most) = self._sample, self.groups
@@ -241,7 +244,7 @@ class Test:
             raise DirframeError(
                 f"{self._sample.named(flat)} has no spread (its values are identical), which "
                 f"{self.method} must estimate. "
-                f"{'Check the data' if flat.all() else 'Leave it out'}{way_out}."
+                + ("Check the data." if flat.all() else f"Leave it out{way_out}.")
             )
 
     def _how(self, asked: str) -> str:

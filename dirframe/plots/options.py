@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Literal, TypeAlias, TypedDict
 import numpy as np
 from numpy.typing import NDArray
 
+from dirframe.errors import DirframeError
+
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
@@ -28,3 +30,9 @@ class PlotOptions(TypedDict, total=False):
     density: bool
     cone: Cone | None
     legend: bool
+
+
+def check_panels(count: int) -> None:
+    """Refuse a new figure of more panels than could be read."""
+    if count > 100:
+        raise DirframeError(f"{count:,} panels are too many for one figure. Draw fewer strata.")

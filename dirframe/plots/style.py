@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from dirframe.errors import DirframeError
-from dirframe.plots.options import AxesLike, Drawn
+from dirframe.plots.options import AxesLike, Drawn, check_panels
 from dirframe.typing import FloatArray
 
 # Okabe and Ito's colours. Markers and dashes differ too, so that a grey print reads alike.
@@ -64,8 +64,7 @@ def panels(
                 f"ax must be ordinary (not polar or 3-D) axes, one for each panel: {count}."
             )
         return given
-    if count > 100:
-        raise DirframeError(f"{count:,} panels are too many for one figure. Draw fewer strata.")
+    check_panels(count)
     columns = count if count <= 3 else math.ceil(math.sqrt(count))
     rows = math.ceil(count / columns)
     figure = plt.figure(figsize=(size[0] * columns + margin, size[1] * rows), layout="compressed")

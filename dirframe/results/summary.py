@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import csv
 import io
+import re
+from collections.abc import Sequence
 
 from statsmodels.iolib import summary, table
 
@@ -41,8 +43,15 @@ class Summary(summary.Summary):
     def as_csv(self) -> str:
         content, text = self._content, io.StringIO()
         writer = csv.writer(text, lineterminator="\n")
-        writer.writerows([[content.title], *content.facts])
+        rows: list[Sequence[str]] = [[content.title], *content.facts]
         for each in content.tables:
-            writer.writerows([[], [each.caption], each.header, *each.rows])
-        writer.writerows([[], *([note] for note in content.notes)])
+            rows += [[], [each.caption], each.header, *each.rows]
+        rows += [[], *([note] for note in content.notes)]
+        writer.writerows(map(_as_text, row) for row in rows)
         return text.getvalue()
+
+
+def _as_text(cell: str) -> str:
+    """A spreadsheet runs a cell that begins like a formula, unless an apostrophe comes first."""
+    is_figure = re.fullmatch(r"-([\d,.]+(e[-+]\d+)?( h| rad|°| \(of [\d.]+\))?)?", cell)
+    return f"'{cell}" if cell.lstrip().startswith(tuple("=+-@")) and not is_figure else cell

@@ -53,7 +53,7 @@ class Factor:
         rows[self.codes[::-1]] = np.arange(len(self.codes))[::-1]
         return rows
 
-    def notes(self) -> list[str]:
+    def notes(self, spelled: str = "") -> list[str]:
         """Labels that are probably one group spelt in two ways."""
         spellings = defaultdict(list)
         for level in self.levels:
@@ -76,6 +76,7 @@ class Covariate:
 
     name: str
     values: FloatArray
+    in_days: bool = False  # whether it came as dates or durations
 
     @property
     def missing(self) -> BoolArray:
@@ -84,14 +85,19 @@ class Covariate:
     def take(self, rows: Selection) -> Covariate:
         return replace(self, values=self.values[rows].copy())
 
-    def notes(self) -> list[str]:
-        """Numbers that are probably codes for groups."""
+    def notes(self, spelled: str = "") -> list[str]:
+        """How dates were read, or numbers that are probably codes for groups."""
+        if self.in_days:
+            return [
+                f"{self.name} is a covariate, in days (dates count from 1970). For a group of each "
+                f"value write C({spelled})."
+            ]
         distinct = np.unique(self.values)
         if not 2 < len(distinct) <= min(12, len(self.values) / 3) or np.any(np.diff(distinct) != 1):
             return []
         return [
             f"{self.name} is a covariate, with one slope. If its {len(distinct)} values are codes "
-            f"for groups, write C({self.name})."
+            f"for groups, write C({spelled})."
         ]
 
 

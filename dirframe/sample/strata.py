@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Generic, TypeVar
 
 from dirframe.errors import quiet, show, within
 from dirframe.resampling.progress import progress
@@ -12,6 +12,22 @@ from dirframe.sample.sample import Sample
 from dirframe.typing import Label
 
 T = TypeVar("T")
+
+
+class OnDemand(Mapping[Label, Sample], Generic[T]):
+    """Samples that are made when asked for, so that a fault in the first is reported at once."""
+
+    def __init__(self, sources: Mapping[Label, T], make: Callable[[T], Sample]) -> None:
+        self._sources, self._make = sources, make
+
+    def __getitem__(self, key: Label) -> Sample:
+        return self._make(self._sources[key])
+
+    def __iter__(self) -> Iterator[Label]:
+        return iter(self._sources)
+
+    def __len__(self) -> int:
+        return len(self._sources)
 
 
 @dataclass(frozen=True)
@@ -26,16 +42,16 @@ class Strata:
     @classmethod
     def of_groups(cls, sample: Sample) -> Strata:
         """Each group on its own."""
-        parts = {label: sample.select([i]) for i, label in enumerate(sample.labels)}
-        return cls(sample.names, parts)
+        numbers = {label: [i] for i, label in enumerate(sample.labels)}
+        return cls(sample.names, OnDemand(numbers, sample.select))
 
     @quiet
     def each(self, function: Callable[[Sample], T]) -> dict[Label, T]:
         """`function` of each stratum's sample, with errors that say which stratum."""
         results = {}
         with progress(len(self.parts), "strata") as advance:
-            for key, sample in self.parts.items():
+            for key in self.parts:
                 with within(f"{':'.join(self.names)} {show(key)}" if self.names else ""):
-                    results[key] = function(sample)
+                    results[key] = function(self.parts[key])
                 advance(1)
         return results

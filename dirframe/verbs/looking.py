@@ -15,7 +15,7 @@ from dirframe.formula.request import Request
 from dirframe.formula.table_of_means import table_columns
 from dirframe.methods.cautions import with_serial_note
 from dirframe.methods.pairs.beran_fisher import bootstrap_cones
-from dirframe.plots.options import AxesLike, Drawn, PlotOptions
+from dirframe.plots.options import AxesLike, Drawn, PlotOptions, check_panels
 from dirframe.resampling.engine import DEFAULT_RESAMPLES, Settings
 from dirframe.results import figures
 from dirframe.results.multi import stacked
@@ -155,6 +155,8 @@ def plot(
     Settings(confidence_level=confidence_level)
     request = Request("plot", by, counts, missing, needs_rows=True, weights=weights)
     strata = read_strata(formula, data, request)
+    if ax is None:
+        check_panels(len(strata.parts))
     samples = strata.each(unit_means)
     warn_of([*strata.notes, *(note for each in samples.values() for note in each.notes)])
     return figures.samples(samples, confidence_level, ax, options)

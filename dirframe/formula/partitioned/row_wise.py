@@ -11,8 +11,10 @@ import numpy as np
 
 from dirframe.columns.constructors import CONSTRUCTORS
 from dirframe.formula.parse import CONTRASTS, Expression
+from dirframe.formula.r_functions import FUNCTIONS
+from dirframe.formula.r_syntax import syntax_tree
 
-_FUNCTIONS = (*CONSTRUCTORS, *CONTRASTS, "C", "I")
+_FUNCTIONS = (*CONSTRUCTORS, *CONTRASTS, *FUNCTIONS, "C", "I")
 _NUMPY = ("where", "round", "clip", "nan_to_num", "column_stack")
 _METHODS = (
     *("abs", "round", "clip", "between", "isin", "map", "astype", "values", "to_numpy"),
@@ -23,7 +25,7 @@ _METHODS = (
 
 def is_row_wise(expression: Expression) -> bool:
     try:
-        return _passes(ast.parse(expression.code, mode="eval").body)
+        return _passes(syntax_tree(expression.code).body)
     except SyntaxError:  # evaluating it says what is wrong
         return True
 
@@ -44,7 +46,7 @@ def _passes(node: ast.expr) -> bool:
         case ast.BinOp(left, operator, right) | ast.Compare(left, [operator], [right]):
             whole = isinstance(operator, ast.MatMult | ast.In | ast.NotIn)
             return not whole and _passes(left) and _passes(right)
-        case ast.List(items) | ast.Tuple(items):
+        case ast.List(items) | ast.Tuple(items) | ast.BoolOp(values=items):
             return all(map(_passes, items))
         case ast.Subscript(ast.Attribute(inner, "str"), index):
             return _passes(inner) and _is_constant(index)

@@ -93,6 +93,7 @@ class HotellingUniformityTest(SecondOrderTest):
     pvalues = ("f", "monte_carlo")
 
     def _check(self) -> None:
+        _ = self._lengths
         self._need_rows(self._moments.q + 1, ', or use method="moore"')
 
     def _approximation(self, x: FloatArray) -> Approximation:
