@@ -50,7 +50,7 @@ def read(
     sheet: str | int | None = None,
     table: str | None = None,
 ) -> pd.DataFrame:
-    """Read a table from CSV, TSV, white-space text, xlsx, Parquet or MagIC 3.0.
+    """Read a table from CSV, TSV, white-space text, xlsx, Parquet or MagIC.
 
     The encoding, separator, decimal mark, header, titles and comments are found from the file.
     Where it is ambiguous, the error names the argument that settles it.

@@ -11,11 +11,18 @@ import numpy as np
 import pandas as pd
 
 from dirframe.errors import DirframeError, show
-from dirframe.formula.frames import Columns, NoRows, as_frame, column_of, parse_for
+from dirframe.formula.frames import (
+    Columns,
+    NoRows,
+    as_frame,
+    column_of,
+    evaluate_formula,
+    parse_for,
+)
 from dirframe.formula.parse import Formula
 from dirframe.formula.partitioned.digest import Digest, digest_of, labelling, merged
 from dirframe.formula.partitioned.row_wise import is_row_wise
-from dirframe.formula.request import SINGLE_VALUED, Request
+from dirframe.formula.request import Request, ruled_columns
 from dirframe.formula.response import find_response
 from dirframe.geometry.sums import sum_by_code
 from dirframe.sample.factors import Factor, combination_codes, recode
@@ -48,7 +55,7 @@ def evaluate_partitions(
     meta = frame._meta
     formula = parse_for(text, meta)
     named = [*request.strata, request.counts, request.weights]
-    used = {column_of(meta, label).name for label in named if label is not None} | {*SINGLE_VALUED}
+    used = {column_of(meta, label).name for label in named if label is not None}
     for each in [formula.response or find_response(meta), *formula.everything]:
         if not is_row_wise(each):
             raise DirframeError(
@@ -56,6 +63,10 @@ def evaluate_partitions(
                 "at a time. Make it a column first, or call .compute() on the frame."
             )
         used |= {*each.labels}
+    if ruled := ruled_columns(meta):  # a format's rules compare rows across partitions
+        whole = frame[[label for label in meta.columns if label in used | ruled]].compute()
+        strata = evaluate_formula(text, whole, request)
+        return replace(strata, parts=strata.each(finished))
     frames = frame[[label for label in meta.columns if label in used]].to_delayed()
     digest = in_a_tree(
         frames, partial(digest_of, formula, request), partial(merged, formula, request)

@@ -14,7 +14,7 @@ from dirframe.columns.dtype import DirectionDtype
 from dirframe.errors import DirframeError, listing, plural, show
 from dirframe.formula.evaluate import get_column
 from dirframe.formula.parse import Expression, Formula, find, parse
-from dirframe.formula.request import SINGLE_VALUED, Request
+from dirframe.formula.request import Call, Request, ruling_on
 from dirframe.formula.response import find_response, read_response, unit_notes
 from dirframe.formula.variables import read_factor, read_variable
 from dirframe.sample.factors import Factor, Variable, cross, members
@@ -126,12 +126,22 @@ class Columns:
         self.counts = None if request.counts is None else read_counts(frame, request.counts)
         roles = {**request.extras, **request.table}
         self.extras = {role: column_of(frame, label) for role, label in roles.items()}
-        used = {label for each in formula.everything for label in each.columns.values()}
-        self.single = [name for name in SINGLE_VALUED if name in frame and name not in used]
         self.gaps = self._gaps(str(request.counts), str(request.weights))
         self.idle = np.zeros(len(frame), bool) if self.weights is None else self.weights == 0
         self.lost = np.logical_or.reduce([self.idle, *self.gaps.values()])
         self.kept = ~self.lost if self.counts is None else ~self.lost & (self.counts > 0)
+        self.ruling = ruling_on(self._call(request.verb, by))
+        for rows in self.ruling.left_out.values():
+            self.lost, self.kept = self.lost | rows, self.kept & ~rows
+
+    def _call(self, verb: str, by: list[Expression]) -> Call:
+        left, named, units = (
+            {label for each in part for label in each.columns.values()}
+            for part in ([self.response], [*self.formula.everything, *by], self.formula.units)
+        )
+        variables = (*self.variables.values(), *self.strata, *self.units)
+        factors = [each.codes for each in variables if isinstance(each, Factor)]
+        return Call(verb, self.frame, left, self.values, named, units, factors, self.kept)
 
     def _gaps(self, counts_name: str, weights_name: str) -> dict[str, BoolArray]:
         """Which rows lack each column; a row with a count or weight of 0 lacks nothing."""
@@ -202,14 +212,13 @@ class Columns:
             names=cells.names,
             reading=self.reading,
             n_dropped=self._dropped(stratum),
-            notes=tuple(notes),
+            notes=(*notes, *self.ruling.review(rows)),
             units=cross(units, len(x)) if units else None,
             variables=variables,
             terms=self.formula.term_names,
             intercept=self.formula.intercept,
             row_index=self.frame.index[rows],
             extras={role: each.iloc[rows] for role, each in self.extras.items()},
-            constants={name: self._constant(name, rows) for name in self.single},
             spellings=self.spellings,
         )
         levels = [cross([f.take(rows) for f in level], len(x)) for level in self.subunits]
@@ -218,18 +227,15 @@ class Columns:
     def _without_subunits(self, sample: Sample, levels: list[Factor]) -> Sample:
         return without_subunits(sample, levels)
 
-    def _constant(self, name: str, rows: Selection) -> object:
-        values = list(get_column(self.frame, name).iloc[rows].dropna().unique())
-        SINGLE_VALUED[name](values)
-        return next(iter(values), None)
-
     def _notes(self, stratum: Selection, variables: Mapping[str, Variable]) -> list[str]:
         notes, dropped = list(self.notes), self._dropped(stratum)
         names = [name for name, gap in self.gaps.items() if gap[stratum].any()]
         idle = self._dropped(stratum, self.idle) if dropped else 0
-        if dropped > idle:
+        ruled = {why: self._dropped(stratum, rows) for why, rows in self.ruling.left_out.items()}
+        notes += [f"Dropped {plural(n, 'row')} {why}" for why, n in ruled.items() if n]
+        if incomplete := dropped - idle - sum(ruled.values()):
             lacking = listing(names, form=str)
-            notes.append(f"Dropped {plural(dropped - idle, 'row')} with no value of {lacking}.")
+            notes.append(f"Dropped {plural(incomplete, 'row')} with no value of {lacking}.")
         if idle:
             notes.append(f"Dropped {plural(idle, 'row')} with a weight of 0.")
         for name, variable in variables.items():

@@ -1,17 +1,62 @@
-"""What a call asks to have read from a frame, beside its formula."""
+"""What a call asks to have read from a frame, beside its formula, and what formats add."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from dirframe.errors import DirframeError, choose
-from dirframe.typing import By, Label, Missing
+import pandas as pd
 
-# Columns that a file format requires to hold one value in a sample, each with the check that
-# refuses several. The format's own module enters them.
-SINGLE_VALUED: dict[str, Callable[[Sequence[object]], None]] = {}
+from dirframe.columns.array import DirectionArray
+from dirframe.errors import DirframeError, choose
+from dirframe.typing import BoolArray, By, IntArray, Label, Missing, Selection
+
+
+@dataclass(frozen=True)
+class Call:
+    """What a file format's rules may know of a call. Arrays have an entry for each row."""
+
+    verb: str
+    frame: pd.DataFrame
+    response: Collection[Label]  # the columns on the left
+    values: DirectionArray
+    named: Collection[Label]  # those on the right, or in by=
+    units: Collection[Label]  # those after the bar
+    factors: Sequence[IntArray]  # the codes of groups, strata and units
+    complete: BoolArray
+
+
+class Ruling:
+    """What a format's rules make of a call. This one, for a frame of no format, objects to none."""
+
+    def __init__(self) -> None:
+        # Complete rows, each under one reason, which goes on from "Dropped 3 rows".
+        self.left_out: dict[str, BoolArray] = {}
+
+    def review(self, rows: Selection) -> list[str]:
+        """Notes on the rows of one sample, or an error if they must not be pooled."""
+        return []
+
+
+@dataclass(frozen=True)
+class Format:
+    """A file format whose frames are known by their columns, however they were read."""
+
+    directions: Sequence[tuple[str, str]]  # declination and inclination, where no others are found
+    columns: Callable[[pd.DataFrame], Collection[Label]]  # those that its rules consult
+    ruling: Callable[[Call], Ruling | None]
+
+
+FORMATS: list[Format] = []  # each format's own module enters it
+
+
+def ruling_on(call: Call) -> Ruling:
+    return next(filter(None, (each.ruling(call) for each in FORMATS)), Ruling())
+
+
+def ruled_columns(frame: pd.DataFrame) -> set[Label]:
+    return {label for each in FORMATS for label in each.columns(frame)}
 
 
 @dataclass(frozen=True)

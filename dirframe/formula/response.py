@@ -17,6 +17,7 @@ from dirframe.columns.scalar import Direction
 from dirframe.errors import DirframeError, listing, show
 from dirframe.formula.evaluate import evaluate
 from dirframe.formula.parse import Expression
+from dirframe.formula.request import FORMATS
 from dirframe.geometry.circle import wrap
 from dirframe.typing import FloatArray, IntArray
 
@@ -73,7 +74,8 @@ def _conventional(frame: pd.DataFrame) -> list[Expression]:
             if len(labels) == 2 or _unit_length(frame[list(labels)]):
                 places = (f"_column{i}_" for i in range(3))
                 found.append(Expression(call.format(*places), labels))
-    return found
+    pairs = [pair for each in FORMATS for pair in each.directions if {*pair} <= {*plain}]
+    return found or [Expression("decinc(_column0_, _column1_)", pair) for pair in pairs]
 
 
 def _unit_length(columns: pd.DataFrame) -> bool:

@@ -43,7 +43,6 @@ class Sample:
     intercept: bool = True
     row_index: pd.Index | None = None
     extras: Mapping[str, pd.Series] = field(default_factory=dict)  # further columns, by role
-    constants: Mapping[str, object] = field(default_factory=dict)  # columns of a single value
     spellings: Mapping[str, str] = field(default_factory=dict)  # of names, as a formula takes them
     tally: FloatArray | None = None  # where the rows are means: the observations behind each
     within: Within | None = None  # where they are the means of units

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import Unpack, overload
 
-from dirframe.files import magic
 from dirframe.formula.entry import read_strata
 from dirframe.formula.request import Request
 from dirframe.methods.palaeomagnetism import unfolding
@@ -14,7 +13,6 @@ from dirframe.results.combine import Adjustment, Result
 from dirframe.results.fold import FoldResult
 from dirframe.results.multi import MultiResult
 from dirframe.results.single import SingleResult
-from dirframe.sample.sample import Sample
 from dirframe.typing import By, FormulaLike, Frame, Label, Missing, PValue, Seed
 from dirframe.verbs.common import combined
 from dirframe.verbs.keywords import Testing, documented
@@ -128,9 +126,6 @@ def fold_test(
         "fold_test", by, counts, missing, extras=beds, needs_rows=True, weights=weights
     )
     strata = read_strata(formula, data, request)
-
-    def test(sample: Sample) -> FoldResult:
-        magic.check_in_situ(sample)
-        return unfolding.fold_test(sample, settings.fresh())
-
-    return combined(strata, test, adjust, serial=False)
+    return combined(
+        strata, lambda s: unfolding.fold_test(s, settings.fresh()), adjust, serial=False
+    )

@@ -60,7 +60,6 @@ def merged(formula: Formula, request: Request, digests: list[Digest]) -> Digest:
 def _condensed(columns: Columns, sums: FloatArray) -> Digest:
     flags = [columns.kept, columns.idle, *columns.gaps.values()]
     keys = [each.codes + 1 for each in labelling(columns)]
-    keys += [columns.frame[name].factorize()[0] + 1 for name in columns.single]
     codes = combination_codes([*(each.astype(np.intp) for each in flags), *keys])
     classes = Factor((), codes, range(codes.max() + 1))
     firsts = classes.examples()
