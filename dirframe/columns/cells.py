@@ -13,9 +13,9 @@ import numpy as np
 import pandas as pd
 from pandas.api import types
 
-from dirframe.columns import notation
+from dirframe.columns import notation, year
 from dirframe.columns.notation import Unreadable
-from dirframe.errors import DirframeError, listing, plural, show
+from dirframe.errors import DirframeError, plural, show
 from dirframe.typing import BoolArray, FloatArray, IntArray
 
 if TYPE_CHECKING:  # the stubs do not say that this check narrows
@@ -27,27 +27,25 @@ else:
 
 T = TypeVar("T")
 Value: TypeAlias = (
-    float
-    | str
-    | decimal.Decimal
-    | np.generic
-    | datetime.time
-    | datetime.datetime
-    | datetime.timedelta
+    float | str | decimal.Decimal | np.generic | datetime.time | datetime.date | datetime.timedelta
 )
 # One value for all rows, or a list, an array or a Series with one for each.
 Values: TypeAlias = Value | Iterable[object]
 Parser: TypeAlias = Callable[[str], float]
 _TIMES = (datetime.time, datetime.datetime, datetime.timedelta, np.datetime64, np.timedelta64)
+_DATES = (datetime.date, np.datetime64, pd.Period)
 
 
 class Cells:
     """The values given for one coordinate. `role` names it where the values have no name."""
 
+    has_keywords = False  # whether the caller takes na_values and wrap, so advice may name them
+
     def __init__(self, values: pd.Series, role: str, na_values: Values | None = None) -> None:
         self.values, self.role, self.na_values = values, role, na_values
         listed = na_values if is_list_like(na_values) else [na_values]
         codes = [code for code in listed if code is not None]
+        self._codes = [str(code) for code in codes]
         self._na_text = {"", *(str(code).strip() for code in codes)}
         self._na_numbers = [
             notation.number(code) if isinstance(code, str) else code
@@ -71,14 +69,18 @@ class Cells:
             )
 
     def _codes_hint(self, bad: BoolArray) -> str:
-        codes = listing(dict.fromkeys(map(str, self.values[bad].head(50))), 3, _as_code)
-        return f"If that marks a missing value, pass na_values=[{codes.split(' and ')[0]}]"
+        found = self.values[bad].head(50)
+        if not self.has_keywords or not all(isinstance(c, str | numbers.Real) for c in found):
+            return "If that marks a missing value, make it NaN first"
+        codes = [*self._codes, *list(dict.fromkeys(map(str, found)))[:3]]
+        return f"If that marks a missing value, pass na_values=[{', '.join(map(_as_code, codes))}]"
 
     def check_range(self, numbers: FloatArray, low: float, high: float, hint: str = "") -> None:
         """Refuse values that are probably missing-value codes, or in another unit."""
         bad = (numbers < low) | (numbers > high)
         if bad.any():
-            fix = f"{hint}{self._codes_hint(bad)}; if the angles are meant, pass wrap=True."
+            meant = "; if the angles are meant, pass wrap=True" if self.has_keywords else ""
+            fix = f"{hint}{self._codes_hint(bad)}{meant}."
             self.refuse(bad, f"outside {low:.4g} to {high:.4g}", fix)
 
     def numbers(self, parser: Parser, large: bool = False) -> FloatArray:
@@ -93,7 +95,9 @@ class Cells:
                 own = np.float32 if getattr(values.dtype, "itemsize", 8) == 4 else float
                 codes = np.array(self._na_numbers, dtype=own if values.dtype.kind == "f" else float)
                 result = np.where(np.isin(result, codes), np.nan, result)
-        elif values.dtype.kind in "mM" and parser is notation.hours:
+        elif values.dtype.kind == "M" and parser is notation.in_year:
+            result = year.places_of(values)
+        elif values.dtype.kind in "mM" and parser is notation.hours and not _only_dates(values):
             result = _hours(values)
             if (
                 values.dtype.kind == "M"
@@ -101,8 +105,8 @@ class Cells:
                 and not np.nan_to_num(result).any()
             ):
                 raise DirframeError(
-                    f"{self.name} holds dates with no time of day. For the time of year use "
-                    "clock(column.dt.dayofyear, period=366)."
+                    f"{self.name} holds dates with no time of day. For the time of year pass "
+                    'period="year".'
                 )
         else:
             result = np.array([*self.each(lambda cell: self._number(cell, parser)), np.nan])
@@ -150,10 +154,26 @@ class Cells:
         parts = np.array([*self.each(read), [None, None]], dtype=object)[self._distinct[0]]
         frame = pd.DataFrame(parts, index=self.values.index, dtype=object)
         # A name may be whatever is hashable, though the stubs take less.
-        return [
+        halves = [
             Cells(frame[i].rename(self.values.name), role, self.na_values)  # type: ignore[call-overload]
             for i, role in enumerate(roles)
         ]
+        for each in halves:
+            each.has_keywords = self.has_keywords
+        return halves
+
+    def plain(self) -> BoolArray:
+        """Which cells are plain numbers, and not letters, times or dates."""
+        dtype = self.values.dtype
+        if types.is_numeric_dtype(dtype) or dtype.kind in "mM":
+            return np.full(len(self.values), dtype.kind not in "mM")
+        plain = self.each(lambda cell: notation.is_number(notation.tidy(str(cell))))
+        return np.array([*plain, False])[self._distinct[0]]
+
+    def digits(self) -> IntArray:
+        """How many digits each cell begins with; -1 where it is missing."""
+        found = self.each(lambda cell: -1 if self._is_code(cell) else notation.digits(str(cell)))
+        return np.array([*found, -1])[self._distinct[0]]
 
     def sides(self) -> FloatArray:
         """The bearing of each dip's letter, NaN where there is none."""
@@ -175,11 +195,14 @@ class Cells:
             # Only a plain number is a code: N is not the 0 that stands for calm.
             coded = notation.is_number(text) and notation.number(text) in self._na_numbers
             return np.nan if coded else parser(text)
-        if isinstance(cell, _TIMES):
-            if parser is not notation.hours:
+        if isinstance(cell, _DATES) and parser is notation.in_year:
+            date = cell.start_time if isinstance(cell, pd.Period) else cell
+            return year.place_of(pd.Timestamp(date) if isinstance(date, np.datetime64) else date)
+        if isinstance(cell, _TIMES + _DATES):
+            if parser is not notation.hours or not isinstance(cell, _TIMES):
                 raise Unreadable(
-                    "Times are read by clock() with period=24; for another cycle pass numbers, "
-                    "such as column.dt.dayofyear."
+                    'clock() reads times of day with period=24, and dates with period="year"; '
+                    "for another cycle pass numbers."
                 )
             if isinstance(cell, datetime.time):
                 return notation.time_of_day(cell)
@@ -202,6 +225,11 @@ class Cells:
 def _as_code(text: str) -> str:
     plain = notation.is_number(text) and not re.search(r",|^-?0\d", text)
     return text.removesuffix(".0") if plain else show(text)
+
+
+def _only_dates(values: pd.Series) -> bool:
+    """Arrow's dates pass for datetimes, but have no hours to ask for."""
+    return str(values.dtype).startswith(("date32", "date64"))
 
 
 def _hours(values: pd.Series) -> FloatArray:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numbers
 from collections.abc import Callable
-from typing import Any, Never
+from typing import Any, Literal, Never
 
 import numpy as np
 import pandas as pd
@@ -12,10 +12,11 @@ from pandas.api import types
 
 from dirframe.columns import notation
 from dirframe.columns.array import DirectionArray
-from dirframe.columns.cells import Values, aligned
+from dirframe.columns.cells import Cells, Values, aligned
 from dirframe.columns.coordinates import Coordinates
 from dirframe.columns.dtype import DirectionDtype
-from dirframe.columns.reading import angles_to_vectors, components, scaled
+from dirframe.columns.reading import angles_to_vectors, components, scaled, sided_planes
+from dirframe.columns.year import YEAR
 from dirframe.errors import DirframeError, check_flag, show
 from dirframe.typing import FloatArray, Label
 
@@ -36,21 +37,42 @@ def _build(
     axial: bool,
     na_values: Values | None,
     wrap: bool,
-    period: float | None = None,
+    period: float | Literal["year"] | None = None,
+    side: Values | None = None,
 ) -> pd.Series:
-    coordinates = Coordinates.of(kind, check_flag("axial", axial), period)
+    coordinates = Coordinates.of(
+        kind, check_flag("axial", axial), YEAR if period == "year" else period
+    )
     given = values[:1] if values[-1] is None else values
-    cells = aligned(dict(zip(coordinates.names, given, strict=False)), na_values)
+    sides = {} if side is None else {"dip_direction": side}
+    cells = aligned(dict(zip(coordinates.names, given, strict=False)) | sides, na_values)
     for each in cells:
+        each.has_keywords = True
         if isinstance(each.values.dtype, DirectionDtype):
             raise DirframeError(f"{each.name} already holds directions; use it as it is.")
-    if len(cells) < coordinates.q - 1 and types.is_numeric_dtype(cells[0].values.dtype):
+    if len(given) < coordinates.q - 1 and types.is_numeric_dtype(cells[0].values.dtype):
         raise DirframeError(
             f"{coordinates.names[1]} is missing. Give both angles, or one column of text such as "
             "045/30."
         )
+    if period == "year":
+        _refuse_numbers(cells[0])
+    if sides:
+        vectors = sided_planes(cells, check_flag("wrap", wrap))
+        return column(vectors, Coordinates.of("plane_dip_direction"), cells[0].values.index)
     vectors = angles_to_vectors(cells, coordinates, check_flag("wrap", wrap))
     return column(vectors, coordinates, cells[0].values.index)
+
+
+def _refuse_numbers(cells: Cells) -> None:
+    """A number could be a month, a week or a day."""
+    plain = cells.plain()
+    if plain.any():
+        cells.refuse(
+            plain & ~np.isnan(cells.numbers(notation.in_year)),
+            "of plain numbers, not dates",
+            "For months pass period=12; for days of the year, period=366.",
+        )
 
 
 def vector(*parts: Values, axial: bool = False, na_values: Values | None = None) -> pd.Series:
@@ -94,6 +116,7 @@ def vector(*parts: Values, axial: bool = False, na_values: Values | None = None)
     index = cells[0].values.index if cells else pd.RangeIndex(0)
     x = np.empty((len(index), len(cells)))
     for j, each in enumerate(cells):
+        each.has_keywords = True
         x[:, j] = each.numbers(notation.number, large=True)
     return column(scaled(x, index, axial), Coordinates("vector", len(cells), axial), index)
 
@@ -148,7 +171,8 @@ def bearing(
 ) -> pd.Series:
     """Directions on the circle from degrees clockwise from north.
 
-    The parameters are those of `degrees`. Compass points and quadrants are read too.
+    The parameters are those of `degrees`. Compass points and quadrants are read too. A heap of
+    zeros, which in wind records are calms, gets a warning unless `na_values` is given.
 
     Examples
     --------
@@ -160,7 +184,12 @@ def bearing(
 
 
 def clock(
-    t: Values, period: float = 24, *, na_values: Values | None = None, wrap: bool = False
+    t: Values,
+    period: float | Literal["year"] = 24,
+    *,
+    axial: bool = False,
+    na_values: Values | None = None,
+    wrap: bool = False,
 ) -> pd.Series:
     """Directions on the circle from the time of day, or the place in any cycle.
 
@@ -168,10 +197,12 @@ def clock(
     ----------
     t : array_like
         Numbers in the period's unit. With ``period=24`` also text such as ``23:30``, times,
-        datetimes (their local time of day) and timedeltas.
-    period : float
-        Length of the cycle. Results keep its unit.
-    na_values, wrap
+        datetimes (their local time of day) and timedeltas. With 12 also months' names (January is
+        1), and with 7 weekdays' (Monday is 1, Sunday 7). With "year", dates and datetimes.
+    period : float or "year"
+        Length of the cycle. Results keep its unit. A date is placed by the share of its own year
+        that has passed, and results are in days from the start of 1 January.
+    axial, na_values, wrap
         As in `degrees`.
 
     Examples
@@ -179,14 +210,20 @@ def clock(
     >>> import dirframe
     >>> dirframe.clock(["23:00", "00:30", "02:00"]).directional.mean()
     <clock 24: 00:30>
+    >>> dirframe.clock(["2022-12-30", "2023-01-05"], period="year").directional.mean()
+    <clock 365.2425: 2 Jan>
     """
+    if isinstance(period, str) and period == "year":
+        return _build("clock", [t], axial, na_values, wrap, period)
     if (
         isinstance(period, bool)
         or not isinstance(period, numbers.Real)
         or not 0 < float(period) < np.inf
     ):
-        raise DirframeError(f"period must be a positive number, such as 24; got {show(period)}.")
-    return _build("clock", [t], False, na_values, wrap, float(period))
+        raise DirframeError(
+            f'period must be a positive number, such as 24, or "year"; got {show(period)}.'
+        )
+    return _build("clock", [t], axial, na_values, wrap, float(period))
 
 
 def decinc(
@@ -294,7 +331,8 @@ def plane(
     strike, dip_direction : array_like
         One of the two, in degrees and by keyword, as a bare pair does not show which it is.
         Strikes follow the right-hand rule unless the dip has a letter. Text such as ``045/30SE``
-        may hold the dip too.
+        may hold the dip too, and the three digits of ``30/045`` show that the dip is first. Give
+        both where `dip_direction` holds letters that say to which side of the strike planes dip.
     dip : array_like
         Degrees from 0 to 90, perhaps with a letter, as in ``30NW``.
     na_values, wrap
@@ -306,14 +344,14 @@ def plane(
     >>> dirframe.plane(strike=["045/30NW"])[0].strike
     225.0
     """
-    if positional or (strike is None) == (dip_direction is None):
+    if positional or (strike is None and dip_direction is None):
         raise DirframeError(
             "Say how the planes were measured, by keyword: plane(strike=..., dip=...) or "
             "plane(dip_direction=..., dip=...)."
         )
     if strike is None:
         return _build("plane_dip_direction", [dip_direction, dip], True, na_values, wrap)
-    return _build("plane_strike", [strike, dip], True, na_values, wrap)
+    return _build("plane_strike", [strike, dip], True, na_values, wrap, side=dip_direction)
 
 
 CONSTRUCTORS: dict[str, Callable[..., pd.Series]] = {

@@ -9,6 +9,7 @@ from typing import NamedTuple, overload
 import numpy as np
 from scipy.special import cosdg, sindg
 
+from dirframe.columns.year import YEAR, day_and_month
 from dirframe.typing import FloatArray, Floats
 
 
@@ -91,6 +92,8 @@ class Coordinates:
     @property
     def words(self) -> str:
         space = {2: "on the circle", 3: "on the sphere"}.get(self.q, f"in {self.q} dimensions")
+        if self.period == YEAR:
+            return f"{self.nouns} {space}: times of year, in days from the start of 1 January"
         cycle = f" of {self.period:g}" if self.period else ""
         return f"{self.nouns} {space}: {KINDS[self.kind].words}{cycle}"
 
@@ -111,7 +114,7 @@ class Coordinates:
     def unit(self) -> str:
         """What follows the number of such an angle."""
         if self.kind == "clock":
-            return " h" if self.period == 24 else f" (of {self.period:g})"
+            return {24: " h", YEAR: " days"}.get(self.turn, f" (of {self.period:g})")
         return " rad" if self.kind == "radians" else "°"
 
     @overload
@@ -202,6 +205,8 @@ class Coordinates:
             return f"({', '.join(parts)})"
         if self.period == 24:
             return _time(values[0], 6 if decimals is None else 0)
+        if self.period == YEAR and decimals is not None and not np.isnan(values[0]):
+            return day_and_month(values[0])
         finer = max(0, round(np.log10(360 / self.turn)))
         places = 11 if decimals is None else decimals + finer
         values = values.round(places)

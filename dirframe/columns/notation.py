@@ -5,6 +5,8 @@ from __future__ import annotations
 import datetime
 import re
 
+from dirframe.columns.year import COMMON_YEAR, MONTHS, place_of
+
 _SAME = str.maketrans(
     {
         **dict.fromkeys("−–‒", "-"),
@@ -32,6 +34,19 @@ _TIME = re.compile(
 _POINTS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW"
 COMPASS = {point: 22.5 * i for i, point in enumerate(_POINTS.split())}
 _LONGEST = 200
+_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+# Each name and its abbreviations, by the period that they belong to.
+_NAMES = {
+    12: {name[:end]: i + 1 for i, name in enumerate(MONTHS) for end in range(3, 10)},
+    7: {name[:end]: i + 1 for i, name in enumerate(_WEEKDAYS) for end in range(2, 10)}
+    | {"weds": 3},
+}
+_DATES = (
+    re.compile(
+        r"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?[ -]?(?P<month>[a-z]+)\.?(?:,?[ -]?(?P<year>\d{4}))?"
+    ),
+    re.compile(r"(?P<month>[a-z]+)\.? (?P<day>\d\d?)(?:st|nd|rd|th)?(?:,? (?P<year>\d{4}))?"),
+)
 
 
 class Unreadable(Exception):
@@ -90,6 +105,11 @@ def _compass(text: str) -> float | None:
     for word in ("NORTH", "SOUTH", "EAST", "WEST"):
         text = text.replace(word, word[0])
     return COMPASS.get(text)
+
+
+def is_point(cell: object) -> bool:
+    """Whether a cell is a compass point."""
+    return isinstance(cell, str) and _compass(cell.strip()) is not None
 
 
 def bearing(text: str) -> float:
@@ -154,11 +174,65 @@ def pair(text: str) -> list[str]:
     return parts
 
 
+def digits(text: str) -> int:
+    """How many digits an angle begins with, as 045 does with three."""
+    return len(text) - len(text.lstrip("0123456789"))
+
+
 def in_cycle(text: str) -> float:
     """A number of the units of a cycle other than the day."""
     if ":" in text:
-        raise Unreadable("Times of day need period=24.")
+        raise Unreadable(_other_period(text) or "Times of day need period=24.")
+    if not is_number(text):
+        raise Unreadable(_other_period(text))
     return number(text)
+
+
+def _named(text: str, period: int) -> int | None:
+    return _NAMES[period].get(text.lower().removesuffix("."))
+
+
+def month(text: str) -> float:
+    """A month's name or number; January is 1."""
+    return _named(text, 12) or in_cycle(text)
+
+
+def weekday(text: str) -> float:
+    """A weekday's name or number; Monday is 1."""
+    return _named(text, 7) or in_cycle(text)
+
+
+def _date(text: str) -> datetime.date | None:
+    """Only forms that leave no doubt which number is the day."""
+    try:
+        if re.match(r"\d{4}([-/.])\d\d\1\d\d", text):
+            return datetime.datetime.fromisoformat(re.sub("[/.]", "-", text[:10]) + text[10:])
+        for form in _DATES:
+            if (match := form.fullmatch(text.lower())) and (named := _named(match["month"], 12)):
+                day = int(match["day"])
+                usual = COMMON_YEAR - 1 if (named, day) == (2, 29) else COMMON_YEAR
+                return datetime.date(int(match["year"] or usual), named, day)
+    except ValueError:
+        pass
+    return None
+
+
+def in_year(text: str) -> float:
+    """A date such as 2024-03-15 or 15 Mar, or days from the start of the year."""
+    if is_number(text):
+        return number(text)
+    date = _date(text)
+    if date is None:
+        other = "Convert other dates with pandas.to_datetime first, giving their format."
+        raise Unreadable(_other_period(text) or other)
+    return place_of(date)
+
+
+def _other_period(text: str) -> str:
+    for period, noun in ((12, "Months"), (7, "Weekdays")):
+        if _named(text, period):
+            return f"{noun} need period={period}."
+    return 'Dates need period="year".' if _date(text) else ""
 
 
 def hours(text: str) -> float:
@@ -180,7 +254,8 @@ def hours(text: str) -> float:
             return time_of_day(datetime.datetime.fromisoformat(text))
     except ValueError:
         pass
-    raise Unreadable("Convert dates with pandas.to_datetime first." if ":" in text else "")
+    convert = "Convert dates with pandas.to_datetime first." if ":" in text else ""
+    raise Unreadable(convert or _other_period(text))
 
 
 def time_of_day(value: datetime.time | datetime.datetime) -> float:

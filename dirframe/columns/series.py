@@ -74,8 +74,9 @@ def bedding(
     _, azimuths, dips = aligned({"the column": rows, "dip_direction": dip_direction, "dip": dip})
     azimuth = read_angle(azimuths, "dip_direction")
     angle = read_angle(dips, "bed_dip")
+    azimuth = np.where(angle < 0, (azimuth + 180) % 360, azimuth)  # a dip the other way
     check_dip_letters(dips, azimuth)
-    return np.radians(azimuth), np.radians(angle)
+    return np.radians(azimuth), np.radians(np.abs(angle))
 
 
 class SeriesAccessor:
@@ -261,7 +262,8 @@ class SeriesAccessor:
         Parameters
         ----------
         dip_direction, dip : float or array_like
-            The bedding in degrees. A dip over 90 is an overturned bed.
+            The bedding in degrees. A dip over 90 is an overturned bed, and a negative one is a
+            dip the other way.
 
         Examples
         --------

@@ -15,7 +15,7 @@ from dirframe.errors import DirframeError, listing, plural, show
 from dirframe.formula.evaluate import get_column
 from dirframe.formula.parse import Expression, Formula, find, parse
 from dirframe.formula.request import Call, Request, ruling_on
-from dirframe.formula.response import find_response, read_response, unit_notes
+from dirframe.formula.response import find_response, read_response, rival_notes, unit_notes
 from dirframe.formula.variables import read_factor, read_variable
 from dirframe.sample.factors import Factor, Variable, cross, members
 from dirframe.sample.rows import Rows
@@ -107,6 +107,7 @@ class Columns:
         self.response = formula.response or find_response(frame)
         self.values = read_response(self.response, frame)
         self.notes = unit_notes(self.values)
+        self.notes += rival_notes(formula, self.values, frame, request.verb)
         expressions = formula.expressions
         plain = len(formula.terms) == 1 and all(each.is_column for each in expressions)
         numeric = request.covariates == "always" or (request.covariates == "models" and not plain)

@@ -107,7 +107,7 @@ def fold_test(
     Parameters
     ----------
     dip_direction, dip : column name
-        The bedding, in degrees. A dip over 90 is an overturned bed.
+        The bedding, in degrees. A dip over 90 is an overturned bed; one below 0 dips the other way.
 
     Returns
     -------

@@ -85,7 +85,7 @@ def test_untilting_gives_the_columns_of_halls_1974():
 
 def test_overturned_beds():
     assert decinc([180], [0]).directional.untilt(0, 150)[0].inc == pytest.approx(30)
-    with refused("outside 0 to 180"):
+    with refused("outside -90 to 180"):
         decinc([0], [0]).directional.untilt(0, 999)
 
 
