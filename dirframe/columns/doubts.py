@@ -55,8 +55,8 @@ def _zeros_stand_out(angles: FloatArray) -> bool:
 
     beside = int(around(0, _NEAR).max(initial=0))
     # Rounding splits north between 0 and 360, evenly unless the data lean to one side of it.
-    east, west = counts[classes < 180].sum(), counts[classes > 180].sum()
-    uneven = (zeros > 2 * full and east < 4 * west) or (full > 2 * zeros and west < 4 * east)
+    east, west = (counts[each <= 1.1 * step].sum() for each in (classes, 360 - classes))
+    uneven = (zeros > 2 * full and east <= 2 * west) or (full > 2 * zeros and west <= 2 * east)
     if uneven and full >= max(0.75 * beside, _FEWEST_CALMS) and abs(_excess(zeros, full)) > 3.5:
         return True
     if around(0, 0).sum() > 0.4 * counts.sum() or around(0, _NEAR).sum() > 0.8 * counts.sum():

@@ -29,8 +29,9 @@ def place_of(date: datetime.date) -> float:
 
 def places_of(dates: pd.Series) -> FloatArray:
     """`place_of` for a column of datetimes."""
-    if getattr(getattr(dates.dtype, "pyarrow_dtype", dates.dtype), "tz", None) is not None:
-        dates = dates.dt.tz_localize(None)
+    zone = getattr(getattr(dates.dtype, "pyarrow_dtype", dates.dtype), "tz", None)
+    if zone is not None:  # pandas 2.2 would give UTC for an Arrow column
+        dates = dates.astype(pd.DatetimeTZDtype("us", zone)).dt.tz_localize(None)
     moments = dates.astype("datetime64[us]").to_numpy()
     years = moments.astype("datetime64[Y]")
     start, end = (each.astype(moments.dtype) for each in (years, years + np.timedelta64(1, "Y")))
