@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from dirframe.columns.constructors import CONSTRUCTORS
-from dirframe.errors import DirframeError, show
+from dirframe.errors import DirframeError, DirframeWarning, show
 from dirframe.formula.parse import CONTRASTS, STATEFUL, Expression
 from dirframe.formula.r_functions import (
     CONSTANTS,
@@ -58,7 +58,7 @@ def evaluate(
             code = compiled(expression.code)
         with np.errstate(all="ignore"):  # an undefined value is missing, and is counted
             return eval(code, names)
-    except DirframeError:
+    except (DirframeError, DirframeWarning):
         raise
     except Exception as error:  # the formula is the user's code, and may raise anything
         reason = Expression(str(getattr(error, "msg", error)), expression.labels).name

@@ -10,6 +10,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba
 
 from dirframe.columns.coordinates import Coordinates
+from dirframe.columns.year import YEAR
 from dirframe.errors import DirframeError
 from dirframe.geometry.circle import TURN, to_angle
 from dirframe.plots import style
@@ -38,6 +39,8 @@ class _Dial:
 
     def _ticks(self) -> list[str]:
         kind, period = self.coordinates.kind, self.coordinates.period
+        if period == YEAR:
+            return ["1 Jan", "2 Apr", "2 Jul", "1 Oct"]
         if period:
             count = 8 if period == 24 else int(period) if period in range(3, 13) else 4
             return [

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from dirframe.columns.coordinates import Coordinates
+from dirframe.columns.year import YEAR
 from dirframe.errors import plural, show
 from dirframe.geometry.sphere import largest_angle
 from dirframe.results.report import MOST_ROWS, Table, figure, label, percent
@@ -112,7 +113,7 @@ def _mean_text(value: float, vector: FloatArray, coordinates: Coordinates) -> st
         return "none"
     if coordinates.kind == "vector":
         return f"{round(value, 3) + 0.0:.3f}"
-    if coordinates.period == 24:
+    if coordinates.period in (24, YEAR):
         return coordinates.text(vector, 0)
     full = coordinates.turn / (2 if coordinates.axial and coordinates.q == 2 else 1)
     text = angle_text(round(value, _places(coordinates)), coordinates, False)
@@ -151,7 +152,7 @@ def groups_section(sample: Sample, groups: pd.DataFrame, level: float) -> Table:
         *within.values(),
     ]
     unit = {"°": "degrees", " h": "hours", " rad": "radians"}.get(
-        coordinates.unit, "the cycle's unit"
+        coordinates.unit, "days" if coordinates.period == YEAR else "the cycle's unit"
     )
     caption = (
         f"Groups. The {region} about each mean is its confidence region; sd is the spread of "
