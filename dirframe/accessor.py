@@ -16,8 +16,10 @@ import pandas as pd
 
 from dirframe.columns.array import DirectionArray
 from dirframe.columns.dtype import DirectionDtype
+from dirframe.columns.foreign import in_pandas
 from dirframe.columns.series import SeriesAccessor
 from dirframe.formula.dask_frames import is_dask
+from dirframe.hooks import dask_means, grouped_quantile
 from dirframe.typing import FormulaLike
 from dirframe.verbs import checks, field, looking
 from dirframe.verbs import means as of_means
@@ -92,7 +94,7 @@ def _expand(frame: pd.DataFrame) -> pd.DataFrame:
     parts, taken = [frame.iloc[:, :0]], set(frame.columns)
     for place, (label, values) in enumerate(frame.items()):
         part = frame.iloc[:, [place]]
-        if isinstance(values.dtype, DirectionDtype):
+        if isinstance(in_pandas(values).dtype, DirectionDtype):
             part = SeriesAccessor(values).coordinates()
             prefix = "" if label == "direction" else f"{label}_"
             while taken & set(part.add_prefix(prefix)):
@@ -107,6 +109,7 @@ def _register_with_dask() -> None:
     from dask.dataframe import extensions
 
     extensions.register_dataframe_accessor("directional")(FrameAccessor)
+    dask_means.install()
 
     @extensions.make_array_nonempty.register(DirectionDtype)
     def example(dtype: DirectionDtype) -> DirectionArray:
@@ -136,6 +139,7 @@ class _AfterDask:
 
 pd.api.extensions.register_dataframe_accessor("directional")(FrameAccessor)
 pd.api.extensions.register_series_accessor("directional")(SeriesAccessor)
+grouped_quantile.install()
 if importlib.util.find_spec("pyarrow"):
     importlib.import_module("dirframe.columns.arrow")
 if "dask.dataframe" in sys.modules:

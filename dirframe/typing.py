@@ -30,7 +30,19 @@ class DaskFrame(Protocol):
     def __getitem__(self, key: list[Label]) -> DaskFrame: ...
 
 
-Frame: TypeAlias = pd.DataFrame | DaskFrame | Mapping[Any, object]
+class ArrowLike(Protocol):
+    """A polars frame or an Arrow table, known likewise by what it offers."""
+
+    def __arrow_c_stream__(self, requested_schema: Any = None) -> object: ...
+
+
+class PolarsLazyFrame(Protocol):
+    """A polars query, which is collected."""
+
+    def collect_schema(self) -> object: ...
+
+
+Frame: TypeAlias = pd.DataFrame | DaskFrame | ArrowLike | PolarsLazyFrame | Mapping[Any, object]
 FormulaLike: TypeAlias = str | int | list[str] | None  # also a column's label, or several
 By: TypeAlias = str | int | list[str] | tuple[Label, ...]
 Missing: TypeAlias = Literal["drop", "raise"]

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Self, overload
 import numpy as np
 import pandas as pd
 from numpy.typing import DTypeLike, NDArray
-from pandas.api.extensions import ExtensionArray, no_default, take
+from pandas.api.extensions import no_default, take
 from pandas.api.indexers import check_array_indexer
 from pandas.api.types import is_integer, is_scalar, pandas_dtype
 
@@ -17,8 +17,11 @@ from dirframe.columns.cells import is_list_like
 from dirframe.columns.coordinates import Coordinates
 from dirframe.columns.dtype import DirectionDtype
 from dirframe.columns.reading import cells_to_vectors
+from dirframe.columns.refusals import NotNumbers, not_floats, unsupported
 from dirframe.columns.scalar import Direction, rounded
-from dirframe.errors import DirframeError
+from dirframe.errors import DirframeError, warn
+from dirframe.geometry.circle import from_angle
+from dirframe.geometry.median import cut_opposite, medians_by_code
 from dirframe.geometry.sums import means_by_code
 from dirframe.typing import BoolArray, FloatArray, IntArray, Selection
 
@@ -34,7 +37,7 @@ if TYPE_CHECKING:
     )
 
 
-class DirectionArray(ExtensionArray):
+class DirectionArray(NotNumbers):
     """The array inside a direction column: one (n, q) block of unit vectors.
 
     The constructors, such as `decinc` and `bearing`, make it.
@@ -198,7 +201,7 @@ class DirectionArray(ExtensionArray):
             raise ValueError("Unable to avoid copy while creating an array as requested.")
         if dtype is not None and np.dtype(dtype).kind in "fiuc":
             # rolling() and corr() would otherwise average 350° and 10° to 180°.
-            raise TypeError("Directions are not plain numbers. Use .directional.coordinates().")
+            raise not_floats()
         result = np.empty(len(self), dtype=object)
         result[:] = list(self)
         return result if dtype is None else result.astype(dtype)
@@ -216,7 +219,12 @@ class DirectionArray(ExtensionArray):
         dtype = pandas_dtype(dtype)
         if isinstance(dtype, DirectionDtype) and (copy or dtype != self.dtype):
             return self._from_sequence(self, dtype=dtype, copy=copy)
-        return super().astype(dtype, copy=copy)
+        if isinstance(dtype, pd.ArrowDtype) and dtype.kind in "fiu":
+            raise not_floats()
+        result = super().astype(dtype, copy=copy)
+        if dtype.kind in "fiu":
+            warn("These are now plain numbers, whose mean is not the mean direction.")
+        return result
 
     def _formatter(self, boxed: bool = False) -> Callable[[object], str]:
         return lambda value: (
@@ -267,23 +275,47 @@ class DirectionArray(ExtensionArray):
         values = rounded(self._coordinates.from_vectors(self._vectors))
         return np.unique(np.nan_to_num(values), axis=0, return_inverse=True)[1].ravel()
 
-    # Means
+    # Summaries
 
-    def _means(self, codes: IntArray, k: int, skipna: bool = True) -> Self:
+    def _centres(self, how: str, codes: IntArray, k: int, skipna: bool = True) -> Self:
         missing, coded = self.isna(), codes >= 0
-        used = coded & ~missing
-        means = means_by_code(self._vectors[used], codes[used], k, self._coordinates.axial)
+        used, find = coded & ~missing, means_by_code if how == "mean" else medians_by_code
+        centres = find(self._vectors[used], codes[used], k, self._coordinates.axial)
         if not skipna:
-            means[codes[coded & missing]] = np.nan
-        return self._like(self._coordinates.canonical(means))
+            centres[codes[coded & missing]] = np.nan
+        return self._like(self._coordinates.canonical(centres))
 
     def _reduce(
         self, name: str, *, skipna: bool = True, keepdims: bool = False, **_: object
     ) -> Direction | Any:
-        if name != "mean":
-            raise _unsupported(name)
-        mean = self._means(np.zeros(len(self), dtype=np.intp), 1, skipna)
-        return mean if keepdims else mean[0]
+        if name not in ("mean", "median"):
+            raise unsupported(name)
+        centre = self._centres(name, np.zeros(len(self), dtype=np.intp), 1, skipna)
+        return centre if keepdims else centre[0]
+
+    def _cut(self, codes: IntArray, k: int) -> FloatArray:
+        """Radians on a line, with each group's circle cut opposite its median."""
+        if self._coordinates.q != 2:
+            raise unsupported("quantile", "Only the circle has an order; use median().")
+        medians = self._centres("median", codes, k).take(codes, allow_fill=True)
+        return cut_opposite(self._vectors, medians._vectors, self._coordinates.axial)
+
+    def _at(self, radians: FloatArray) -> Self:
+        return self._like(self._coordinates.canonical(from_angle(radians)))
+
+    def _quantile(self, qs: FloatArray, interpolation: Any) -> Self:
+        line = pd.Series(self._cut(np.zeros(len(self), dtype=np.intp), 1))
+        return self._at(np.asarray(line.quantile(qs, interpolation), dtype=float))
+
+    def _groupby_quantile(
+        self, *, qs: FloatArray, interpolation: Any, starts: IntArray, ends: IntArray, **_: object
+    ) -> Self:
+        if np.any((qs < 0) | (qs > 1)):
+            raise DirframeError("Each quantile must be between 0 and 1.")
+        # The rows come sorted by group, after those that have none.
+        groups = [self[start:end] for start, end in zip(starts, ends, strict=True)]
+        parts = [each._quantile(qs, interpolation)._vectors for each in groups]
+        return self._like(np.concatenate([self._vectors[:0], *parts]))
 
     def _groupby_op(
         self,
@@ -295,10 +327,10 @@ class DirectionArray(ExtensionArray):
         min_count: int = 0,
         **_: object,
     ) -> Self:
-        if how == "mean":
-            return self._means(ids, ngroups, skipna)
+        if how in ("mean", "median"):
+            return self._centres(how, ids, ngroups, skipna)
         if how not in ("first", "last"):
-            raise _unsupported(how)
+            raise unsupported(how)
         usable = np.flatnonzero((ids >= 0) & ~(self.isna() & skipna))
         usable = usable if how == "first" else usable[::-1]
         groups, first = np.unique(ids[usable], return_index=True)
@@ -326,13 +358,6 @@ DirectionDtype._array_type = DirectionArray
 
 def _is_missing(value: object) -> bool:
     return bool(is_scalar(value) and pd.isna(value))
-
-
-def _unsupported(name: str) -> TypeError:
-    return TypeError(
-        f"A direction column does not support operation '{name}'. It has a mean; for its spread "
-        "use df.directional.describe()."
-    )
 
 
 def _check_joinable(column: Coordinates, values: Coordinates) -> None:

@@ -18,7 +18,7 @@ class DirectionType(pa.ExtensionType):
 
     def __init__(self, coordinates: Coordinates) -> None:
         self.coordinates = coordinates
-        super().__init__(pa.list_(pa.float64(), coordinates.q), "dirframe.direction")
+        super().__init__(pa.list_(pa.float64(), coordinates.q), storage.NAME)
 
     def __arrow_ext_serialize__(self) -> bytes:
         return json.dumps(storage.to_metadata(self.coordinates)).encode()

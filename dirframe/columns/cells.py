@@ -14,6 +14,7 @@ import pandas as pd
 from pandas.api import types
 
 from dirframe.columns import notation, year
+from dirframe.columns.foreign import in_pandas
 from dirframe.columns.notation import Unreadable
 from dirframe.errors import DirframeError, plural, show
 from dirframe.typing import BoolArray, FloatArray, IntArray
@@ -247,6 +248,7 @@ def aligned(arguments: Mapping[str, object], na_values: Values | None = None) ->
     """Arguments as columns of one length and one index; a single value is repeated."""
     series = {}
     for role, value in arguments.items():
+        value = in_pandas(value)
         if not is_list_like(value):
             continue
         if isinstance(value, pd.DataFrame | set | dict) or getattr(value, "ndim", 1) != 1:

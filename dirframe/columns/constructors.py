@@ -15,6 +15,8 @@ from dirframe.columns.array import DirectionArray
 from dirframe.columns.cells import Cells, Values, aligned
 from dirframe.columns.coordinates import Coordinates
 from dirframe.columns.dtype import DirectionDtype
+from dirframe.columns.foreign import in_pandas
+from dirframe.columns.lazy import also_lazy
 from dirframe.columns.reading import angles_to_vectors, components, scaled, sided_planes
 from dirframe.columns.year import YEAR
 from dirframe.errors import DirframeError, check_flag, show
@@ -75,6 +77,7 @@ def _refuse_numbers(cells: Cells) -> None:
         )
 
 
+@also_lazy
 def vector(*parts: Values, axial: bool = False, na_values: Values | None = None) -> pd.Series:
     """Directions from Cartesian components in any dimension, scaled to unit length.
 
@@ -100,7 +103,7 @@ def vector(*parts: Values, axial: bool = False, na_values: Values | None = None)
     Name: direction, dtype: direction[vector 2]
     """
     check_flag("axial", axial)
-    whole: Any = parts[0] if len(parts) == 1 else None
+    whole: Any = in_pandas(parts[0]) if len(parts) == 1 else None
     if isinstance(getattr(whole, "dtype", None), DirectionDtype):
         whole = pd.DataFrame(
             DirectionArray._from_sequence(whole, copy=True).vectors,
@@ -121,6 +124,7 @@ def vector(*parts: Values, axial: bool = False, na_values: Values | None = None)
     return column(scaled(x, index, axial), Coordinates("vector", len(cells), axial), index)
 
 
+@also_lazy
 def degrees(
     angle: Values, *, axial: bool = False, na_values: Values | None = None, wrap: bool = False
 ) -> pd.Series:
@@ -150,6 +154,7 @@ def degrees(
     return _build("degrees", [angle], axial, na_values, wrap)
 
 
+@also_lazy
 def radians(
     angle: Values, *, axial: bool = False, na_values: Values | None = None, wrap: bool = False
 ) -> pd.Series:
@@ -166,6 +171,7 @@ def radians(
     return _build("radians", [angle], axial, na_values, wrap)
 
 
+@also_lazy
 def bearing(
     angle: Values, *, axial: bool = False, na_values: Values | None = None, wrap: bool = False
 ) -> pd.Series:
@@ -183,6 +189,7 @@ def bearing(
     return _build("bearing", [angle], axial, na_values, wrap)
 
 
+@also_lazy
 def clock(
     t: Values,
     period: float | Literal["year"] = 24,
@@ -226,6 +233,7 @@ def clock(
     return _build("clock", [t], axial, na_values, wrap, float(period))
 
 
+@also_lazy
 def decinc(
     dec: Values,
     inc: Values | None = None,
@@ -254,6 +262,7 @@ def decinc(
     return _build("decinc", [dec, inc], axial, na_values, wrap)
 
 
+@also_lazy
 def lonlat(
     lon: Values,
     lat: Values | None = None,
@@ -275,6 +284,7 @@ def lonlat(
     return _build("lonlat", [lon, lat], axial, na_values, wrap)
 
 
+@also_lazy
 def polar(
     colatitude: Values,
     longitude: Values | None = None,
@@ -296,6 +306,7 @@ def polar(
     return _build("polar", [colatitude, longitude], axial, na_values, wrap)
 
 
+@also_lazy
 def lineation(
     trend: Values,
     plunge: Values | None = None,
@@ -316,6 +327,7 @@ def lineation(
     return _build("lineation", [trend, plunge], True, na_values, wrap)
 
 
+@also_lazy
 def plane(
     *positional: Never,
     strike: Values | None = None,

@@ -8,6 +8,7 @@ import numpy as np
 
 from dirframe.columns import storage
 from dirframe.columns.coordinates import DECIMALS, Coordinates
+from dirframe.columns.refusals import NoArithmetic, Unsupported, check_not_averaged
 from dirframe.typing import FloatArray
 
 
@@ -17,7 +18,7 @@ def rounded(x: FloatArray) -> FloatArray:
 
 
 @total_ordering
-class Direction:
+class Direction(NoArithmetic):
     """One direction or axis, as taken from a direction column.
 
     Each coordinate is an attribute (``.dec`` and ``.inc``, ``.angle``, ``.x`` and so on), and
@@ -41,20 +42,22 @@ class Direction:
         """The unit vector."""
         return self._vector.copy()
 
-    def _values(self) -> list[float]:
+    # Not _values, by which pandas would take one direction for a column.
+    def _numbers(self) -> list[float]:
         return list(self._coordinates.from_vectors(self._vector).tolist())
 
     def __getattr__(self, name: str) -> float:
         if name.startswith("_") or name not in self._coordinates.names:
             raise AttributeError(f"A Direction has no attribute {name!r}.")
-        return self._values()[self._coordinates.names.index(name)]
+        return self._numbers()[self._coordinates.names.index(name)]
 
     def __dir__(self) -> list[str]:
         return ["vector", *self._coordinates.names]
 
     def __float__(self) -> float:
+        check_not_averaged()
         if self._coordinates.names != ("angle",):
-            raise TypeError("Only an angle on the circle is one number.")
+            raise Unsupported("Only an angle on the circle is one number.")
         return self.angle
 
     def __eq__(self, other: object) -> bool:
@@ -68,7 +71,8 @@ class Direction:
         if not isinstance(other, Direction) or not self._coordinates.joinable(other._coordinates):
             return NotImplemented
         return (
-            self != other and self._values() < Direction(other._vector, self._coordinates)._values()
+            self != other
+            and self._numbers() < Direction(other._vector, self._coordinates)._numbers()
         )
 
     def __hash__(self) -> int:

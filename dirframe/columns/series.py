@@ -16,6 +16,7 @@ from dirframe.columns.cells import Cells, Values, aligned, is_list_like
 from dirframe.columns.constructors import column
 from dirframe.columns.coordinates import Coordinates
 from dirframe.columns.dtype import DirectionDtype
+from dirframe.columns.foreign import by_position, in_pandas
 from dirframe.columns.reading import (
     angles_to_vectors,
     cells_to_vectors,
@@ -33,6 +34,7 @@ Directions: TypeAlias = Direction | Values
 
 def one_vector(value: object, coordinates: Coordinates, name: str) -> FloatArray:
     """The unit vector of one direction, given as a Direction or in the user's coordinates."""
+    value = in_pandas(value)
     if isinstance(value, pd.Series | DirectionArray) and len(value) == 1:
         value = next(iter(value))
     with within(name):
@@ -90,6 +92,7 @@ class SeriesAccessor:
     """
 
     def __init__(self, series: pd.Series) -> None:
+        series = in_pandas(series)
         if not isinstance(series.dtype, DirectionDtype):
             raise _NoDirections(
                 f"This column holds {series.dtype} values, not directions. State "
@@ -117,6 +120,7 @@ class SeriesAccessor:
 
     def _others(self, other: Any, name: str) -> tuple[FloatArray, bool]:
         """The vectors of one direction or one a row, and whether they are axes."""
+        other = by_position(other)
         if isinstance(getattr(other, "dtype", None), DirectionDtype) and len(other) != 1:
             _check_comparable(self._coordinates, other.dtype._coordinates)
             return SeriesAccessor(self._per_row(other, name).values).vectors, other.dtype.axial
@@ -160,6 +164,17 @@ class SeriesAccessor:
         0.0
         """
         return self._array._reduce("mean")
+
+    def median(self) -> Direction | Any:
+        """The direction or axis with the least sum of arcs to the values; NaN if there is none.
+
+        Examples
+        --------
+        >>> import dirframe
+        >>> dirframe.bearing([350, 355, 5, 10, 120]).directional.median()
+        <bearing: 5>
+        """
+        return self._array._reduce("median")
 
     @quiet
     def angle_to(self, other: Directions) -> pd.Series:

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 VERSION = 1
+NAME = "dirframe.direction"  # of the Arrow type
 
 
 class Metadata(TypedDict):

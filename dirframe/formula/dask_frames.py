@@ -10,6 +10,7 @@ from typing import TypeGuard
 import numpy as np
 import pandas as pd
 
+from dirframe.columns.foreign import in_pandas, is_disguised
 from dirframe.errors import DirframeError, show
 from dirframe.formula.frames import (
     Columns,
@@ -43,7 +44,7 @@ _OF_MEANS = ("describe", "means", "uniformity", "symmetry", "mean_test")
 
 
 def is_dask(data: object) -> TypeGuard[DaskFrame]:
-    return hasattr(data, "npartitions") and hasattr(data, "columns")
+    return hasattr(type(data), "npartitions") and hasattr(data, "columns")
 
 
 def evaluate_partitions(
@@ -52,6 +53,8 @@ def evaluate_partitions(
     """`finished` checks and annotates each stratum while it still looks like rows in memory."""
     if request.needs_rows or request.table:
         raise needs_rows("A table of means" if request.table else request.verb)
+    if any(map(is_disguised, frame.dtypes)):
+        frame = frame.map_partitions(in_pandas, meta=in_pandas(frame._meta))
     meta = frame._meta
     formula = parse_for(text, meta)
     named = [*request.strata, request.counts, request.weights]

@@ -11,6 +11,7 @@ import pandas as pd
 from dirframe.columns import notation
 from dirframe.columns.cells import Cells
 from dirframe.columns.dtype import DirectionDtype
+from dirframe.columns.foreign import as_table, in_pandas
 from dirframe.errors import DirframeError, listing, plural, show
 from dirframe.formula.evaluate import get_column
 from dirframe.formula.parse import Expression, Formula, find, parse
@@ -72,7 +73,7 @@ def read_weights(frame: pd.DataFrame, label: Label) -> FloatArray:
 
 def evaluate_formula(text: FormulaLike, data: Frame, request: Request) -> Strata:
     """The samples of a frame in memory."""
-    if isinstance(text, pd.DataFrame):
+    if isinstance(in_pandas(text), pd.DataFrame):
         raise DirframeError(
             'The formula comes before the data, as in anova("direction ~ group", df).'
         )
@@ -84,6 +85,7 @@ def evaluate_formula(text: FormulaLike, data: Frame, request: Request) -> Strata
 
 
 def as_frame(data: Frame) -> pd.DataFrame:
+    data = as_table(data)
     if isinstance(data, Mapping):
         try:
             data = pd.DataFrame(data)
@@ -91,8 +93,8 @@ def as_frame(data: Frame) -> pd.DataFrame:
             raise DirframeError(f"data must be columns of one length: {error}.") from None
     if not isinstance(data, pd.DataFrame):
         raise DirframeError(
-            f"data must be a pandas DataFrame, not {type(data).__name__}. To open a file use "
-            "dirframe.read(path)."
+            f"data must be a pandas DataFrame, not {type(data).__name__}. Frames of polars, Arrow "
+            "and Dask serve too. To open a file use dirframe.read(path)."
         )
     if not len(data):
         raise NoRows("The frame has no rows. Check the filter that made it.")

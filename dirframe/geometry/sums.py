@@ -57,11 +57,17 @@ def is_clear_axis(eigenvalues: FloatArray) -> BoolArray:
 
 def means_by_code(x: FloatArray, codes: IntArray, k: int, axial: bool) -> FloatArray:
     """Each code's mean direction or axis; NaN where its rows balance, or there are none."""
-    n = np.bincount(codes, minlength=k).clip(1).astype(float)
+    sums = gram_by_code(x, codes, k) if axial else sum_by_code(x, codes, k)
+    return means_of_sums(sums, np.bincount(codes, minlength=k).astype(float), axial)
+
+
+def means_of_sums(sums: FloatArray, n: FloatArray, axial: bool) -> FloatArray:
+    """The same from each group's sum of x or, for axes, of xx'."""
+    n = n.clip(1)
     if axial:
-        matrix = gram_by_code(x, codes, k) / n[:, None, None]
-        mean, clear = top_eigenvector(matrix), is_clear_axis(np.linalg.eigvalsh(matrix)[:, ::-1])
+        matrix = sums / n[:, None, None]
+        eigenvalues = np.asarray(np.linalg.eigvalsh(matrix)[:, ::-1], dtype=np.float64)
+        mean, clear = top_eigenvector(matrix), is_clear_axis(eigenvalues)
     else:
-        resultant = sum_by_code(x, codes, k)
-        mean, clear = unit(resultant), is_clear_direction(norm(resultant), n)
+        mean, clear = unit(sums), is_clear_direction(norm(sums), n)
     return np.where(clear[:, None], mean, np.nan)

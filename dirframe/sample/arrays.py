@@ -10,13 +10,16 @@ import pandas as pd
 
 from dirframe.columns.array import DirectionArray
 from dirframe.columns.constructors import vector
+from dirframe.columns.foreign import in_pandas
 from dirframe.errors import DirframeError, listing, show, within
 from dirframe.geometry.linalg import norm
 from dirframe.sample.rows import Rows
 from dirframe.sample.sample import Sample
-from dirframe.typing import FloatArray
+from dirframe.typing import ArrowLike, FloatArray, PolarsLazyFrame
 
-Group = FloatArray | Sequence[Sequence[float]] | pd.DataFrame | pd.Series
+Group = (
+    FloatArray | Sequence[Sequence[float]] | pd.DataFrame | pd.Series | ArrowLike | PolarsLazyFrame
+)
 Arrays = Mapping[Any, Group] | Sequence[Group] | FloatArray
 
 
@@ -33,6 +36,7 @@ def from_arrays(groups: Arrays, axial: bool | None, default_axial: bool, normali
     parts, kinds, dropped = [], [], 0
     for label, group in named.items():
         with within(f"group {show(label)}"):
+            group = in_pandas(group)
             column = getattr(group, "array", group)
             if not isinstance(column, DirectionArray):
                 column = vector(group, axial=default_axial if axial is None else axial).array

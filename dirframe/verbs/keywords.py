@@ -54,7 +54,7 @@ formula : str
     As in R: ``"direction ~ group"``, or ``"decinc(dec, inc) ~ group | site"``, where the sites and
     not the rows were sampled independently. The left side may be left out. A formula is code:
     never take one from a source that you do not trust.
-data : pandas.DataFrame
+data : DataFrame of pandas, polars or Dask, or Arrow table
     Or a Dask frame, for a method that needs only sums or the means of sampling units.
 pvalue : str
     How p is found: "auto", "f", "chi2", "asymptotic", "permutation", "bootstrap", "reflection"

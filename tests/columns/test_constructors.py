@@ -39,7 +39,7 @@ def test_compass_points_are_not_degrees_from_the_x_axis():
 
 def test_the_sign_covers_the_whole_value():
     assert decinc(["0"], ["-0 45 00"])[0].inc == -0.75
-    assert lonlat(["0°30'W"], ["S 0 45"])[0]._values() == [-0.5, -0.75]
+    assert lonlat(["0°30'W"], ["S 0 45"])[0]._numbers() == [-0.5, -0.75]
 
 
 @pytest.mark.parametrize(

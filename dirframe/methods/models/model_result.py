@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -12,6 +11,7 @@ import pandas as pd
 from scipy import special
 
 from dirframe.columns.constructors import column
+from dirframe.columns.foreign import as_table
 from dirframe.columns.scalar import Direction
 from dirframe.errors import check_share, plural, quiet, warn
 from dirframe.formula.recipe import Recipe
@@ -29,7 +29,7 @@ from dirframe.results.report import Report, Table, figure, label, p_value, perce
 from dirframe.results.reportable import Reportable
 from dirframe.results.stored import stored_as
 from dirframe.sample.sample import Sample
-from dirframe.typing import BoolArray, FloatArray, PValue, Seed
+from dirframe.typing import BoolArray, FloatArray, Frame, PValue, Seed
 
 
 @stored_as("model")
@@ -138,7 +138,7 @@ class ModelResult(Reportable):
         return pd.Series(sample.coordinates.angle(angles), index=sample.row_index, name="residual")
 
     @quiet
-    def predict(self, data: pd.DataFrame | Mapping[str, object] | None = None) -> pd.Series:
+    def predict(self, data: Frame | None = None) -> pd.Series:
         """The fitted mean for each row of a frame, as a direction column.
 
         Examples
@@ -150,7 +150,7 @@ class ModelResult(Reportable):
         """
         if data is None:
             return self.fittedvalues
-        frame = pd.DataFrame(data)
+        frame = pd.DataFrame(as_table(data))
         rows, present = self._recipe.new_rows(self._sample, frame)
         if self._estimable is not None:
             known = norm(rows - rows @ self._estimable @ self._estimable.T) < 1e-7 * norm(rows)

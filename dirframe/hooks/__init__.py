@@ -1,0 +1,1 @@
+"""Operations for which pandas or Dask never ask the array. Other dtypes pass untouched."""
