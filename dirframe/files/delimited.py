@@ -1,4 +1,4 @@
-"""Delimited text as rows of cells: which separator, and where that cannot be known."""
+"""Delimited text as rows of cells, and the separator that explains a sample of it best."""
 
 from __future__ import annotations
 
@@ -6,23 +6,35 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Sequence
 
 from dirframe.columns import notation
-from dirframe.errors import DirframeError, show
-from dirframe.files.layout import COMMENTS, Row, is_value
+from dirframe.errors import DirframeError, show, warn
+from dirframe.files.layout import is_marked, is_value
+from dirframe.files.profile import kind
 from dirframe.files.values import DecimalMark
 
-_SEPARATORS = ("\t", ";", "|", ",", " ")
-_NO_SEPARATOR = "\x1f"  # for a file of one column
-_WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
+NO_SEPARATOR = "\x1f"  # for a file of one column
+ALIGNED = "\x1e"  # two spaces or more, so that a name or a label may hold one
+_SEPARATORS = ("\t", ";", "|", ",", " ", ALIGNED, NO_SEPARATOR)  # the earlier wins a tie
+_WORD = re.compile(r'"((?:[^"]|""|\\")*)"(?!\S)|(\S+)')
 
 
 def split(text: str, sep: str, first: int = 1) -> list[tuple[int, list[str]]]:
     """Numbered rows of stripped cells."""
+    lines = enumerate(text.split("\n"), first)
+    if sep == ALIGNED:
+        return [(i, re.split(r"\s{2,}|\t", line.strip())) for i, line in lines]
     if sep == " ":
-        lines = enumerate(text.split("\n"), first)
-        return [(i, [quoted or bare for quoted, bare in _WORD.findall(line)]) for i, line in lines]
+        return [
+            (
+                i,
+                [
+                    bare or re.sub(r'["\\]"', '"', cell).strip()
+                    for cell, bare in _WORD.findall(line)
+                ],
+            )
+            for i, line in lines
+        ]
     reader, rows = csv.reader(io.StringIO(text), delimiter=sep, skipinitialspace=True), []
     line = first
     try:
@@ -39,73 +51,84 @@ def split(text: str, sep: str, first: int = 1) -> list[tuple[int, list[str]]]:
 def _swallows_rows(cells: list[str], sep: str) -> bool:
     """Whether a quoted cell that runs over several lines holds what look like rows."""
     later = (line.split(sep) for cell in cells for line in cell.split("\n")[1:])
-    return any(len(line) > 1 and any(is_value(part.strip()) for part in line) for line in later)
-
-
-def _fitness(lines: list[str], sep: str) -> tuple[bool, float]:
-    """Whether most lines split alike, and the share of their cells that read as values."""
-    try:
-        rows = [cells for _, cells in split("\n".join(lines), sep)]
-    except DirframeError:
-        rows = [line.split(sep) for line in lines]
-    late = rows[len(rows) // 3 :]
-    width = Counter(map(len, late)).most_common(1)[0][0]
-    wide = [row for row in late if len(row) > 1]
-    if sep != _NO_SEPARATOR and (len(wide) < 0.6 * len(late) or (sep == " " and width < 2)):
-        return False, 0.0
-    cells = [cell for row in late for cell in row if cell]
-    clean = [not (sep == " " and cell.endswith(",")) and is_value(cell) for cell in cells]
-    return True, sum(clean) / max(len(cells), 1)
-
-
-def _find_separator(lines: list[str], names: list[str] | None, decimal: DecimalMark | None) -> str:
-    if names is not None and len(names) == 1:
-        return _NO_SEPARATOR
-    pairs = [bool(re.fullmatch(r"[+-]?\d+,\d+", line.strip())) for line in lines[1:]]
-    single = [notation.is_number(line.strip()) for line in lines[1:]]
-    headed = "," in lines[0] and not notation.is_number(lines[0].strip())
-    if any(pairs) and all(single) and not headed and names is None:
-        if decimal == "," or not all(pairs):
-            return _NO_SEPARATOR
-        if decimal is None:
-            raise DirframeError(
-                f"a line such as {show(lines[-1].strip())} could be one number or two. Pass "
-                'decimal="," for one, or sep="," (or two names=) for two.'
-            )
-    scores = {sep: _fitness(lines, sep) for sep in _SEPARATORS}
-    best = max(_SEPARATORS, key=lambda sep: scores[sep])
-    explicit = [sep for sep in _SEPARATORS[:3] if scores[sep][0]]
-    if explicit and (best != " " or explicit[0] != "\t" or scores[best][1] <= scores["\t"][1]):
-        return explicit[0]
-    if (
-        best == " "
-        and scores[","][0]
-        and any("," in line and not is_value(line.split()[0]) for line in lines[:1])
-    ):
-        return ","
-    alone = (
-        best == " "
-        and len(lines[0].split()) == 1
-        and scores[" "][1] < _fitness(lines, _NO_SEPARATOR)[1]
+    return any(
+        (len(line) > 1 or sep == NO_SEPARATOR) and any(is_value(part.strip()) for part in line)
+        for line in later
     )
-    return best if scores[best][0] and not alone else _NO_SEPARATOR
 
 
-def rows(
-    text: str, skipped: int, sep: str | None, names: list[str] | None, decimal: DecimalMark | None
-) -> tuple[Sequence[Row], str]:
-    """The rows, and the separator that was used."""
-    lines = text.split("\n")[skipped:]
-    stated = re.fullmatch(r'"?sep=(.)"?\s*', lines[0]) if lines else None  # Excel's hint
-    if stated:
-        lines[0], sep = "", sep or stated[1]
-    if sep in (r"\s+", "whitespace"):
-        sep = " "
-    if sep is None:
-        plain = [line for line in lines[:400] if line.strip(" \t,;")]
-        uncommented = [line for line in plain if not line.lstrip().startswith(COMMENTS)]
-        sample = uncommented if len(uncommented) > 1 else plain
-        sep = _find_separator(sample, names, decimal) if sample else ","
-    if not isinstance(sep, str) or len(sep) != 1 or sep in '"\n\r':
-        raise DirframeError(f'sep must be one character, such as ";"; got {show(sep)}.')
-    return split("\n".join(lines), sep, skipped + 1), sep
+def _cells(lines: list[str], sep: str) -> list[list[str]]:
+    try:
+        return [cells for _, cells in split("\n".join(lines), sep)]
+    except DirframeError:
+        return [line.split(sep) for line in lines]
+
+
+def _score(rows: list[list[str]], sep: str) -> float:
+    """Points for rows of one width, a header of that width, and text that reads as values."""
+    late = rows[max(len(rows) // 3, min(1, len(rows) - 1)) :][-60:]
+    counted = [row for row in late if any(map(is_value, row))]
+    late = counted if 3 * len(counted) >= len(late) and sep != NO_SEPARATOR else late
+    width = Counter(map(len, reversed(late))).most_common(1)[0][0]
+    if sep != NO_SEPARATOR and sum(len(row) > 1 for row in late) < 0.6 * len(late):
+        return 0.0
+    cells = [cell for row in late for cell in row]
+    worth = {"number": 1.0, "notation": 0.7, "compass": 0.7}
+    read = sum(len(c) * worth.get(kind(c), 0) for c in cells if not c.endswith(","))
+    share = read / max(sum(map(len, cells)), 1)
+    # A separator that is left in most rows was not the one split on.
+    left = sum(any(mark in cell for cell in row for mark in "\t;|") for row in late) / len(late)
+    if sep in (" ", ALIGNED, NO_SEPARATOR):
+        left += sum(any("," in c.strip(",") and not is_value(c) for c in r) for r in late) / len(
+            late
+        )
+    alike = sum(len(row) == width for row in late) / len(late)
+    headed = len(rows[0]) == width or any(
+        len(row) == width and not any(map(is_value, row)) for row in rows[:-1]
+    )
+    return 1 + 0.5 * alike + 0.5 * headed + share - 0.6 * left - 0.15 * (sep == NO_SEPARATOR)
+
+
+def _is_one_number(lines: list[str], decimal: DecimalMark | None) -> bool:
+    """Whether lines such as 12,5 are one column, which no count of cells can tell."""
+    body = [line.strip() for line in lines[max(1, len(lines) // 3) :] if line[0] != "#"]
+    pairs = [bool(re.fullmatch(r"[+-]?\d+,\d+", line)) for line in body]
+    headed = any("," in line and not notation.is_number(line.strip()) for line in lines)
+    if headed or not any(pairs) or not all(map(notation.is_number, body)):
+        return False
+    if decimal is None and all(pairs):
+        raise DirframeError(
+            f"a line such as {show(body[-1])} could be one number or two. Pass "
+            'decimal="," for one, or sep="," (or two names=) for two.'
+        )
+    return decimal == "," or not all(pairs)
+
+
+def separator(
+    lines: list[str], marks: tuple[str, ...], names: list[str] | None, decimal: DecimalMark | None
+) -> str:
+    if names is not None and len(names) == 1:
+        return NO_SEPARATOR
+    lines = [line for line in lines if line.strip(" \t,;")]
+    plain = [line for line in lines if not is_marked(line.lstrip(' "'), marks)]
+    above = lines[: lines.index(plain[0])] if plain else []
+    lines = plain if len(plain) > 1 else lines
+    if not lines:
+        return ","
+    if names is None and _is_one_number(above[-1:] + lines, decimal):
+        return NO_SEPARATOR
+    rows = {sep: _cells(lines, sep) for sep in _SEPARATORS}
+    scores = {sep: _score(rows[sep], sep) for sep in _SEPARATORS}
+    if lines[0].startswith('"') and len(rows[" "][0]) + 1 == len(rows[" "][-1]):
+        scores[" "] += 0.5 * (scores[" "] > scores["\t"])  # R does not name the row names
+    if scores["\t"] and len({len(row) for row in rows["\t"][len(lines) // 3 :]}) == 1:
+        scores["\t"] += 0.3  # splitting its labels at spaces as well can only look better
+    best, second = sorted(_SEPARATORS, key=lambda sep: -scores[sep])[:2]
+    if (
+        scores[best] - scores[second] < 0.02
+        and {best, second} <= set(";|, ")
+        and len(rows[second][-1]) > 1
+        and rows[best][-1] != rows[second][-1]
+    ):
+        warn(f'The file was split at "{best}". If its separator is another, pass sep="{second}".')
+    return best

@@ -18,8 +18,21 @@ _MARKS = (
 _WESTERN = re.compile("[\x00-\x7f\xa0°º±µ²³´‘’“”–—…€£©ß-öø-üÀ-ÖØ-Ü]*")
 
 
-def decode(content: bytes, encoding: str | None) -> str:
-    """The text, with plain line ends and no byte-order marks."""
+def as_utf8(content: bytes, encoding: str | None) -> bytes:
+    """The text in UTF-8, with plain line ends and no byte-order marks."""
+    if encoding is not None or not content.isascii() or b"\x00" in content:
+        content = _decode(content, encoding).encode(errors="replace")
+    content = content.rstrip(b"\x1a\x00")
+    if any(code in content for code in (*range(9), *range(14, 26))):
+        raise DirframeError("this is not a text table. Save it as CSV or xlsx, or pass encoding=.")
+    if b"\r" in content:
+        while b"\r\r\n" in content:
+            content = content.replace(b"\r\r\n", b"\r\n")
+        content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return content
+
+
+def _decode(content: bytes, encoding: str | None) -> str:
     try:
         text = content.decode(encoding or _find(content))
     except (LookupError, UnicodeError, TypeError):
@@ -27,10 +40,19 @@ def decode(content: bytes, encoding: str | None) -> str:
         raise DirframeError(
             f'it cannot be read {stated}. Pass encoding=, such as "cp1252".'
         ) from None
-    text = text.replace("\ufeff", "").rstrip("\x1a\x00")
-    if re.search("[\x00-\x08\x0e-\x19]", text):
-        raise DirframeError("this is not a text table. Save it as CSV or xlsx, or pass encoding=.")
-    return unicodedata.normalize("NFC", re.sub("\r+\n|\r", "\n", text))
+    return unicodedata.normalize("NFC", text.replace("\ufeff", ""))
+
+
+def _check_code_page(content: bytes) -> None:
+    """The byte that is è in Western Europe is č in Central Europe, and nothing tells which."""
+    for code in sorted(set(content.translate(None, bytes(range(128))))):
+        west, central = (bytes([code]).decode(name, "replace") for name in ("cp1252", "cp1250"))
+        if west != central and central.isalpha():
+            warn(
+                f"The file was read as cp1252. If its {west} should be {central}, pass "
+                'encoding="cp1250".'
+            )
+            return
 
 
 def _check_one_encoding(content: bytes) -> None:
@@ -52,10 +74,12 @@ def _find(content: bytes) -> str:
     for zeros, name in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
         if zeros.count(0) > len(zeros) / 2:
             return name
+    if _fits(content, "utf-8"):
+        return "utf-8"
     _check_one_encoding(content)
-    for name in ("utf-8", "cp1252"):
-        if _fits(content, name):
-            return name
+    if _fits(content, "cp1252"):
+        _check_code_page(content)
+        return "cp1252"
     from charset_normalizer import from_bytes
 
     guess = "mac_roman" if _fits(content, "mac_roman") else None

@@ -1,224 +1,278 @@
-"""From rows of cells to a frame: comments, titles, the header, and the table's width."""
+"""Where a table begins in a sample of rows, and what its columns are called.
+
+The later rows show what each column holds. Each early row is then tried as the header, and so
+is having none. A candidate pays for every line above it that is not plainly a title, and for
+every line below it that does not look like a row. The cheapest wins, and what it paid for is
+reported, so a wrong choice is never a silent one.
+"""
 
 from __future__ import annotations
 
 import re
-from collections import Counter
 from collections.abc import Sequence
-from itertools import pairwise
-from typing import Literal, TypeAlias
+from dataclasses import dataclass
+from typing import Literal, NamedTuple, TypeAlias
 
-import pandas as pd
-
-from dirframe.columns import notation
-from dirframe.errors import DirframeError, plural, show, warn
-from dirframe.files.values import MISSING, Cell, DecimalMark, typed_columns
+from dirframe.errors import DirframeError, show, warn
+from dirframe.files.profile import Profile, extent, filled, kind
+from dirframe.files.values import Cell
 
 Row: TypeAlias = tuple[int, Sequence[Cell]]  # a line's number and its cells
 Comment: TypeAlias = str | Literal[False] | None  # a mark, no comments, or the usual marks
-COMMENTS = ("#", "%", "//", "!")
+SAMPLE = 600  # lines
 _ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")  # a spreadsheet's error value is no comment
-_UNIT = re.compile(r"[(\[]?(°|º|deg\.?|degrees?|rad|radians|m|km|ma|h|s|%|-|units?)?[)\]]?", re.I)
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|[°º].?|deg\.?[a-z]?|degrees?( \w+)?|grad|rad|radians?|[kcmµ]?m|[kmg]a|[mnµ]t"
+    r"|h|hrs?|hours?|min|s|sec|yr|years?|days?|%|k?g|hpa|kts?|knots|mph|\w{1,2}/[a-z]\w?"
+    r"|hh:mm(:ss)?|units?",
+    re.I,
+)
 
 
 def is_value(cell: Cell) -> bool:
     """Whether a cell is a measurement, in any notation, rather than a name or a label."""
-    if not isinstance(cell, str):
-        return True
-    if not re.search(r"\d", cell):
-        return cell in notation.COMPASS and len(cell) > 1
-    for parser in (notation.bearing, notation.dip, notation.hours, notation.latitude):
-        try:
-            for part in notation.tidy(cell).split("/", 1):
-                parser(part)
-            return True
-        except notation.Unreadable:
-            continue
-    return bool(re.fullmatch(r"[\dNS][\w.°]*/\d+°?[NSEW]*", cell))
+    return kind(cell) in ("number", "notation") or (kind(cell) == "compass" and len(str(cell)) > 1)
 
 
-def _filled(cells: Sequence[Cell]) -> int:
-    return len(cells) - cells.count("")
-
-
-def _width(cells: Sequence[Cell]) -> int:
-    width = len(cells)
-    while width and cells[width - 1] == "":
-        width -= 1
-    return width
-
-
-def _body(rows: list[Row]) -> list[Sequence[Cell]]:
-    """Some rows from past any titles."""
-    return [cells for _, cells in rows[:200][min(len(rows), 200) // 3 :]]
-
-
-def _value_columns(rows: list[Row]) -> list[int]:
-    """The columns that mostly hold measurements."""
-    votes = Counter[int]()
-    for cells in _body(rows):
-        for j, cell in enumerate(cells):
-            votes[j] += 0 if cell == "" or cell in MISSING else 1 if is_value(cell) else -1
-    return [j for j, vote in votes.items() if vote > 0]
-
-
-def _is_data(cells: Sequence[Cell], columns: list[int]) -> bool:
-    return any(j < len(cells) and (is_value(cells[j]) or cells[j] in MISSING) for j in columns)
-
-
-def _without_comments(rows: list[Row], comment: Comment) -> tuple[list[Row], list[Row]]:
-    """The other rows, and the comments without their marks."""
+def comment_marks(comment: Comment) -> tuple[str, ...]:
+    if comment is None:
+        return ("#", "%", "//", "!")
     if comment is False:
-        return rows, []
-    if not (comment is None or (isinstance(comment, str) and comment)):
+        return ()
+    if not (isinstance(comment, str) and comment):
         raise DirframeError(f'comment must be text such as "#", or False; got {show(comment)}.')
-    marks = comment or COMMENTS
-    comments: dict[int, Sequence[Cell]] = {
-        line: [cells[0].lstrip("".join(marks)).strip(), *cells[1:]]
-        for line, cells in rows
-        if isinstance(cells[0], str)
-        and cells[0].startswith(marks)
-        and not _ERROR.fullmatch(cells[0])
-    }
-    plain = [row for row in rows if row[0] not in comments]
-    if comments and comment is None:
-        table = plain if len(plain) > 1 else list(comments.items())
-        columns, widths = _value_columns(table), {len(cells) for _, cells in table[:200]}
-        for line, cells in comments.items():
-            if len(cells) in widths and _all_values(cells, columns):
-                mark = str(dict(rows)[line][0])[0]
-                raise DirframeError(
-                    f"line {line} begins with {mark}, and could be a comment or a row. Pass "
-                    f'comment="{mark}" to skip such lines, or comment=False to keep them.'
-                )
-    return plain, list(comments.items())
+    return (comment,)
 
 
-def _start(rows: list[Row], columns: list[int]) -> int:
-    """Where the table begins: after titles, which are narrower than it or read like prose."""
-    usual = Counter(_filled(cells) for cells in _body(rows)).most_common(1)[0][0]
-    least, head = max(min(usual, 2), (usual + 1) // 2), rows[:50]
-    first_row = next(
-        (i for i, (_, c) in enumerate(head) if _filled(c) >= least and _all_values(c, columns)),
-        len(head),
-    )
-    headers = [i for i in range(first_row) if _could_be_header(head[i][1], columns, least)]
-    for i, following in pairwise(headers if columns else ()):
-        (line, cells), (next_line, below) = head[i], head[following]
-        if not (next_line > line + 1 or _filled(cells) < _filled(below) or _is_prose(cells)):
-            return i
-    if headers:
-        return headers[-1 if columns else 0]
-    return next(
-        (i for i, (_, c) in enumerate(head) if _filled(c) >= least or _all_values(c, columns)), 0
-    )
+def is_marked(cell: Cell, marks: tuple[str, ...]) -> bool:
+    return isinstance(cell, str) and cell.startswith(marks) and not _ERROR.fullmatch(cell)
 
 
-def _all_values(cells: Sequence[Cell], columns: list[int]) -> bool:
-    return bool(columns) and all(j < len(cells) and is_value(cells[j]) for j in columns)
+@dataclass
+class Layout:
+    """`sep` is None for a source that keeps empty cells in their place."""
+
+    profile: Profile
+    header: Sequence[Cell] | None
+    first: int  # the line of the first row
+    width: int
+    above: list[Row]  # what precedes that and is no header, title or row of units
+    sep: str | None
+    comment: Comment
+
+
+class _Candidate(NamedTuple):
+    cost: float
+    start: int
+    headless: bool
+
+
+def _is_units(cells: Sequence[Cell], profile: Profile) -> bool:
+    if profile.fit(cells).values or profile.recurs(cells):
+        return False
+    given = {j: str(cell) for j, cell in enumerate(cells) if cell not in ("", "-", "–", "—")}
+    units = {j for j, cell in given.items() if _UNIT.fullmatch(cell)}
+    over = given.keys() & profile.measured.keys()
+    angle = any(re.search("°|º|deg|rad", given[j], re.I) for j in units & over)
+    return angle or units == given.keys() or (len(over) > 1 and over <= units)
+
+
+def _could_be_header(cells: Sequence[Cell], layout: Profile, sep: str | None) -> bool:
+    values, texts = layout.fit(cells)
+    named = sum(j < len(cells) and cells[j] != "" for j in layout.measured)
+    indexed = cells[0] == "" and len(cells) == layout.width  # pandas leaves the index unnamed
+    if sep == " " and len(cells) != layout.width:
+        return False
+    if values and not any(kind(cells[j]) == "text" for j in layout.measured if j < len(cells)):
+        return False
+    if not texts and layout.measured and (layout.recurs(cells) or not filled(cells[1:])):
+        return False
+    return filled(cells) + indexed >= layout.least and 2 * named >= len(layout.measured)
+
+
+def _is_title(row: Row, below: Row, profile: Profile, sep: str | None, headless: bool) -> bool:
+    """Whether a line above the table is plainly neither a row nor the header."""
+    (line, cells), (values, texts) = row, profile.fit(row[1])
+    apart = below[0] > line + 1
+    if sep == " " and len(cells) != profile.width:
+        return values <= texts and (apart or not headless or len(cells) == 1)
+    if values and (filled(cells) >= profile.least or not (texts or str(cells[0]).endswith(":"))):
+        return False
+    if headless:
+        return filled(cells) == 1 < profile.usual and cells[0] != "" and not profile.recurs(cells)
+    narrow = filled(cells) == 1 or extent(cells) < extent(below[1])
+    return (narrow and filled(cells) < filled(below[1])) or (apart and _is_prose(cells))
 
 
 def _is_prose(cells: Sequence[Cell]) -> bool:
     return any(isinstance(c, str) and (len(c.split()) > 1 or c.endswith(":")) for c in cells)
 
 
-def _is_units(cells: Sequence[Cell]) -> bool:
-    texts = [cell for cell in cells if isinstance(cell, str) and _UNIT.fullmatch(cell)]
-    return len(texts) == len(cells) and any(re.search("°|º|deg|rad", cell, re.I) for cell in texts)
-
-
-def _could_be_header(cells: Sequence[Cell], columns: list[int], least: int) -> bool:
-    named = sum(j < len(cells) and cells[j] != "" for j in columns)
-    return (
-        _filled(cells) >= least
-        and not _is_data(cells, columns)
-        and not _is_units(cells)
-        and 2 * named >= len(columns)
-    )
-
-
-def _is_header(rows: list[Row], columns: list[int], names: list[str] | None) -> bool:
-    """Whether the table's first row holds names."""
-    first, body = rows[0][1], [cells for _, cells in rows[1:200]]
-    for j, cell in enumerate(first):  # N is a name, unless it heads a column of compass points
-        if cell in notation.COMPASS and all(
-            j < len(c) and c[j] in (*notation.COMPASS, "") for c in body
-        ):
-            return False
-    if not _is_data(first, columns):
-        return True
-    steps = [int(cell) for cell in map(str, first[1:]) if cell.isdecimal()]
-    if (
-        names is None
-        and not is_value(first[0])
-        and len(first) - 1 == len(steps) > 1
-        and steps == sorted(set(steps))
-    ):
-        warn("The first row was read as data. If it holds names, pass header=True.")
-    return False
-
-
-def to_frame(
-    rows: Sequence[Row],
-    *,
-    names: list[str] | None = None,
-    header: bool | None = None,
-    decimal: DecimalMark | None = None,
-    comment: Comment = None,
-    sep: str | None = None,
-) -> pd.DataFrame:
-    """`sep` is None for a source that keeps empty cells in their place."""
-    rows, comments = _without_comments([row for row in rows if _filled(row[1])], comment)
-    if not rows:
-        raise DirframeError("there is no table in it. Check that this is the right file.")
-    columns = _value_columns(rows)
-    rows = rows[0 if header is not None else _start(rows, columns) :]
-    found = None
-    if header or (header is None and _is_header(rows, columns, names)):
-        found, rows = rows[0][1], rows[1:]
-        rows = rows[1:] if rows and _is_units(rows[0][1]) else rows
-    if not rows:
-        raise DirframeError(
-            "there is a header but no rows. If that line is data, pass header=False."
-        )
-    width = max(_width(cells) for _, cells in rows)
-    above = [cells for line, cells in comments if line < rows[0][0]]
-    if found is None and above and header is None:
-        last = above[-1][1:] if sep == " " and above[-1][0] == "" else above[-1]
-        found = last if _width(last) == width and not _is_data(last, columns) else None
-    _check_widths(rows, found, sep)
-    cells = [
-        [row[j] if j < len(row) else "" for _, row in rows]
-        for j in range(max(width, _width(found or [])))
+def _untitled(
+    rows: list[Row], start: int, found: Profile, sep: str | None, bare: bool
+) -> list[Row]:
+    return [
+        row
+        for row in rows[:start]
+        if not _is_title(row, rows[start], found, sep, bare)
+        and not (bare and _is_units(row[1], found) and row[0] > 1)
     ]
-    labels = [" ".join(str(cell).split()) for cell in found or []]
-    labels += [""] * (len(cells) - len(labels))
-    used = [j for j, each in enumerate(cells) if labels[j] or _filled(each)]
-    if names is not None and len(names) != len(used):
-        raise DirframeError(
-            f"names has {len(names)} entries, and the table {plural(len(used), 'column')}."
+
+
+def _cheapest(rows: list[Row], profile: Profile, sep: str | None) -> _Candidate:
+    fits = [profile.fit(cells) for _, cells in rows]
+    misfit = [
+        0.0
+        if values >= texts or _is_units(cells, profile)
+        else 0.4
+        if values or profile.recurs(cells) or filled(cells) < profile.least
+        else 1.0
+        for (_, cells), (values, texts) in zip(rows, fits, strict=True)
+    ]
+    options = [
+        (i, False)
+        for i, (_, cells) in enumerate(rows[: max(len(rows) - 1, 1)][:200])
+        if _could_be_header(cells, profile, sep)
+    ][:30]
+    for i, (_, cells) in enumerate(rows):
+        whole = len(cells) == profile.width if sep == " " else filled(cells) >= profile.least
+        if fits[i].values and (whole or not fits[i].texts):
+            options.append((i, True))
+            break
+    candidates = []
+    for start, headless in options:
+        cost = sum(misfit[start + (not headless) :])
+        for _, cells in _untitled(rows, start, profile, sep, headless):
+            apart = start and rows[start][0] > rows[start - 1][0] + 1 and not profile.recurs(cells)
+            narrow = extent(cells) < extent(rows[start][1]) or (apart and profile.fit(cells).values)
+            wordy = _is_prose(cells) and not (headless or _is_prose(rows[start][1]))
+            cost += 0.1 if narrow and not headless else 0.9 if wordy else 1.1
+        candidates.append(_Candidate(cost, start, headless))
+    return min(candidates, default=_Candidate(0, 0, True))
+
+
+def _doubt(rows: list[Row], headless: bool, profile: Profile) -> None:
+    """Say so if the first line would do both as the header and as a row."""
+    line, cells = rows[0]
+    values, texts = profile.fit(cells)
+    if headless:
+        steps = [int(cell) for cell in map(str, cells[1:]) if cell.isdecimal()]
+        rising = len(cells) - 1 == len(steps) > 1 and steps == sorted(set(steps))
+        alike = any(len(str(row[0])) == len(str(cells[0])) for _, row in rows[1:])
+        named = rising and not (is_value(cells[0]) or profile.recurs(cells) or alike)
+        counted = len(cells) > 1 and list(cells) in (
+            [str(j) for j in range(len(cells))],
+            ["", *map(str, range(len(cells) - 1))],
         )
-    frame = pd.concat(typed_columns([cells[j] for j in used], decimal, sep), axis=1)
-    frame.columns = names or [labels[j] or place for place, j in enumerate(used)]
-    return frame
-
-
-def _check_widths(rows: list[Row], header: Sequence[Cell] | None, sep: str | None) -> None:
-    """A row of another width has its values under the wrong names."""
-    if sep is None:
+        lettered = all(kind(cell) == "compass" for cell in cells) and texts
+        if not (named or counted or lettered):
+            return
+    elif not profile.measured or (texts and not values):
         return
-    width = (
-        Counter(len(cells) for _, cells in rows).most_common(1)[0][0]
-        if header is None
-        else len(header)
+    skip = f"skiprows={line - 1}, " if line > 1 else ""
+    read, other = ("a row", "the header") if headless else ("the header", "a row")
+    warn(f"Line {line} was read as {read}. If it is {other}, pass {skip}header={headless}.")
+
+
+def _commented_header(
+    comments: list[Row], profile: Profile, sep: str | None, marks: tuple[str, ...]
+) -> Row | None:
+    """The last comment that names every column, or failing that gives their units."""
+    found, percents = [], sum(str(cells[0])[0] == "%" for _, cells in comments)
+    for line, cells in reversed(comments):
+        first = str(cells[0])
+        bare = first.lstrip("".join(marks)).strip()
+        own = first.startswith("# of ") or (first[0] == "%" and percents == 1 and (sep != " " or " " in first))
+        names = [first if (own and "%" not in marks[:1]) or not bare else bare, *cells[1:]]
+        if sep == " " and not bare and len(names) != profile.width:
+            names = names[1:]
+        wide = profile.usual <= extent(names) <= profile.width
+        if wide and _could_be_header(names, profile, sep) and not profile.fit(names).values:
+            found.append((line, names))
+    return next((row for row in found if not _is_units(row[1], profile)), next(iter(found), None))
+
+
+def _name_the_row_names(rows: list[Row], profile: Profile, sep: str | None, quoted: bool) -> None:
+    """R's write.table has no name for its first column, which holds the names of the rows."""
+    if sep is None or len(rows) < 2:
+        return
+    for i, (line, cells) in enumerate(rows[: min(len(rows) - 1, 30)]):
+        if len(cells) == profile.width:
+            return
+        below = [row for _, row in rows[i + 1 :] if len(row) == profile.width]
+        ids = [str(row[0]) for row in below]
+        if (
+            filled(cells) == len(cells) == profile.width - 1
+            and len(rows[i + 1][1]) == profile.width
+            and len(set(ids)) == len(ids)
+            and any(row[-1] != "" for row in below)
+            and profile.fit(["", *cells]).values == 0 < profile.fit(rows[i + 1][1]).values
+        ):
+            counted = any(ids == [str(n + k) for n in range(len(ids))] for k in (0, 1))
+            if quoted or (counted and len(ids) > 1 and sep in " \t"):
+                rows[i] = (line, ["", *cells])
+                return
+
+
+def find(
+    sample: Sequence[Row],
+    header: bool | None,
+    comment: Comment,
+    sep: str | None = None,
+    *,
+    named: bool = False,
+    quoted: bool = False,
+) -> Layout:
+    """`named` is whether the caller has names, and `quoted` whether the text opens with a quote."""
+    marks = comment_marks(comment)
+    sample = [row for row in sample if filled(row[1])]
+    rows = [row for row in sample if not is_marked(row[1][0], marks)]
+    comments = [row for row in sample if is_marked(row[1][0], marks)]
+    if not rows:
+        hint = "If its lines are no comments, pass comment=False" if comments else ""
+        raise DirframeError(
+            f"there is no table in it. {hint or 'Check that it is the right file'}."
+        )
+    profile = Profile([cells for _, cells in (sample if len(rows) < 2 and not comment else rows)])
+    if header is not False:
+        _name_the_row_names(rows, profile, sep, quoted)
+    start, headless = (0, not header) if header is not None else _cheapest(rows, profile, sep)[1:]
+    if header is None and not headless and start + 1 < len(rows) and _is_prose(rows[start][1]):
+        between = [row for row in comments if rows[start][0] + 1 < row[0] < rows[start + 1][0]]
+        if _commented_header(between, profile, sep, marks) and profile.width == 1:
+            start, headless = start + 1, True  # in one column, a title is as wide as a header
+    above = _untitled(rows, start, profile, sep, headless)
+    comments = [row for row in comments if row[0] < rows[start][0]]
+    names = None if headless else rows[start][1]
+    hidden = _commented_header(comments, profile, sep, marks)
+    if hidden and (
+        (header is None and (headless or _is_units(rows[start][1], profile)))
+        or (header and comment is None and str(hidden[1][0])[0] in "%#")
+    ):
+        if header is not None and names is not None and not profile.fit(names).values:
+            start += 1
+        else:
+            names = hidden[1]
+            comments = [row for row in comments if row[0] != hidden[0]]
+    else:
+        if header is None and not (named and headless):
+            _doubt(rows[start:], headless, profile)
+        start += not headless
+    while names is not None and start < len(rows) and profile.measured:
+        cells = rows[start][1]  # a header merged over two rows repeats itself
+        rest = ["" if a == b else b for a, b in zip([*names, *cells], cells, strict=False)]
+        if not _is_units(rest, profile):
+            break
+        start += 1
+    first = rows[start][0] if start < len(rows) else rows[-1][0] + 1
+    # The lines between the header and the first row may hold a row that looks like a comment.
+    comments += [r for r in sample if is_marked(r[1][0], marks) and rows[0][0] < r[0] < first]
+    if sep is None:
+        width = max(len(cells) for _, cells in rows)
+    elif names is None:
+        width = profile.width
+    else:
+        width = len(names)
+    return Layout(
+        profile, names, first, width, sorted(above + comments, key=lambda r: r[0]), sep, comment
     )
-    for line, cells in rows:
-        if _width(cells) > width or (sep == " " and len(cells) != width):
-            fix = {
-                ",": "Quote the cells that hold commas, or save the file with semicolons",
-                " ": "With spaces between cells, none may be empty or hold a space",
-            }.get(sep, "Correct the line")
-            raise DirframeError(
-                f"line {line} has {plural(_width(cells), 'cell')}, and the table {width}. {fix}; "
-                "if the table was misread, pass sep= or skiprows=."
-            )

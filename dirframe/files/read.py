@@ -15,12 +15,15 @@ from typing import Literal, NamedTuple
 import pandas as pd
 
 from dirframe.errors import DirframeError, check_count, check_flag, choose, listing, show, within
-from dirframe.files import delimited, magic, workbook
-from dirframe.files.encoding import decode
-from dirframe.files.layout import Comment, to_frame
+from dirframe.files import magic, workbook
+from dirframe.files.encoding import as_utf8
+from dirframe.files.grid import to_frame
+from dirframe.files.layout import Comment
+from dirframe.files.text_table import read_text
 from dirframe.files.values import DecimalMark
 
 _DECIMAL_MARKS: tuple[DecimalMark, ...] = (".", ",")
+_HEAD = 1 << 16  # bytes, enough to tell the kind of a file
 
 
 class _Options(NamedTuple):
@@ -53,7 +56,7 @@ def read(
     """Read a table from CSV, TSV, white-space text, xlsx, Parquet or MagIC.
 
     The encoding, separator, decimal mark, header, titles and comments are found from the file.
-    Where it is ambiguous, the error names the argument that settles it.
+    Where it is ambiguous, a warning or an error names the argument that settles it.
 
     Parameters
     ----------
@@ -156,11 +159,11 @@ def _read(content: bytes, options: _Options) -> pd.DataFrame:
         _only(options, "a workbook", *layout, "sheet", "skiprows")
         _need("openpyxl", "excel")
         return as_frame(workbook.rows(content, options.sheet)[skipped:])
-    text = decode(content, options.encoding)
-    if magic.is_magic(text):
+    content = as_utf8(content, options.encoding)
+    if magic.is_magic(content[:_HEAD].decode(errors="ignore")):
+        text = content.decode()
         _only(options, "a MagIC file", "encoding", "table", "decimal")
         table = magic.rows(text, options.table)
         return to_frame(table, header=True, comment=False, decimal=options.decimal)
     _only(options, "delimited text", *layout, "encoding", "sep", "skiprows")
-    rows, sep = delimited.rows(text, skipped, options.sep, options.names, options.decimal)
-    return as_frame(rows, sep=sep)
+    return read_text(content, skipped=skipped, sep=options.sep, **as_frame.keywords)
