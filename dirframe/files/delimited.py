@@ -16,6 +16,7 @@ from dirframe.files.values import DecimalMark
 NO_SEPARATOR = "\x1f"  # for a file of one column
 ALIGNED = "\x1e"  # two spaces or more, so that a name or a label may hold one
 _SEPARATORS = ("\t", ";", "|", ",", " ", ALIGNED, NO_SEPARATOR)  # the earlier wins a tie
+_COMMA = re.compile(r"[^,],[^, ]")
 _WORD = re.compile(r'"((?:[^"]|""|\\")*)"(?!\S)|(\S+)')
 
 
@@ -23,7 +24,8 @@ def split(text: str, sep: str, first: int = 1) -> list[tuple[int, list[str]]]:
     """Numbered rows of stripped cells."""
     lines = enumerate(text.split("\n"), first)
     if sep == ALIGNED:
-        return [(i, re.split(r"\s{2,}|\t", line.strip())) for i, line in lines]
+        parts = ((i, re.split(r"\s{2,}|\t", line.strip())) for i, line in lines)
+        return [(i, [re.sub(r'^"(.*)"$', r"\1", c) for c in cells]) for i, cells in parts]
     if sep == " ":
         return [
             (
@@ -66,7 +68,7 @@ def _cells(lines: list[str], sep: str) -> list[list[str]]:
 
 def _score(rows: list[list[str]], sep: str) -> float:
     """Points for rows of one width, a header of that width, and text that reads as values."""
-    late = rows[max(len(rows) // 3, min(1, len(rows) - 1)) :][-60:]
+    late = rows[max(len(rows) // 3, min(1, len(rows) - 1)) :][-40:]
     counted = [row for row in late if any(map(is_value, row))]
     late = counted if 3 * len(counted) >= len(late) and sep != NO_SEPARATOR else late
     width = Counter(map(len, reversed(late))).most_common(1)[0][0]
@@ -78,10 +80,10 @@ def _score(rows: list[list[str]], sep: str) -> float:
     share = read / max(sum(map(len, cells)), 1)
     # A separator that is left in most rows was not the one split on.
     left = sum(any(mark in cell for cell in row for mark in "\t;|") for row in late) / len(late)
-    if sep in (" ", ALIGNED, NO_SEPARATOR):
-        left += sum(any("," in c.strip(",") and not is_value(c) for c in r) for r in late) / len(
-            late
-        )
+    if sep != ",":
+        left += sum(any(_COMMA.search(c) and not is_value(c) for c in r) for r in late) / len(late)
+    if sep in (" ", NO_SEPARATOR):
+        left += sum(bool(re.search(",( |$)", row[0])) for row in late if row) / len(late)
     alike = sum(len(row) == width for row in late) / len(late)
     headed = len(rows[0]) == width or any(
         len(row) == width and not any(map(is_value, row)) for row in rows[:-1]
@@ -112,7 +114,7 @@ def separator(
     lines = [line for line in lines if line.strip(" \t,;")]
     plain = [line for line in lines if not is_marked(line.lstrip(' "'), marks)]
     above = lines[: lines.index(plain[0])] if plain else []
-    lines = plain if len(plain) > 1 else lines
+    lines = (plain if len(plain) > 1 else lines)[:200]
     if not lines:
         return ","
     if names is None and _is_one_number(above[-1:] + lines, decimal):
@@ -131,4 +133,6 @@ def separator(
         and rows[best][-1] != rows[second][-1]
     ):
         warn(f'The file was split at "{best}". If its separator is another, pass sep="{second}".')
+    if best == NO_SEPARATOR and re.fullmatch(r"[\d.+-]+\s+[\d.]+", lines[-1].strip()):
+        warn('The lines were read as degrees and minutes. If they are two columns, pass sep=" ".')
     return best

@@ -25,11 +25,9 @@ def as_utf8(content: bytes, encoding: str | None) -> bytes:
     content = content.rstrip(b"\x1a\x00")
     if any(code in content for code in (*range(9), *range(14, 26))):
         raise DirframeError("this is not a text table. Save it as CSV or xlsx, or pass encoding=.")
-    if b"\r" in content:
-        while b"\r\r\n" in content:
-            content = content.replace(b"\r\r\n", b"\r\n")
-        content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    return content
+    if b"\r" in content and re.search(b"\r[^\r\n]", content):
+        return re.sub(b"\r+\n|\r", b"\n", content)
+    return content.replace(b"\r", b"")
 
 
 def _decode(content: bytes, encoding: str | None) -> str:

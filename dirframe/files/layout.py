@@ -22,7 +22,7 @@ Comment: TypeAlias = str | Literal[False] | None  # a mark, no comments, or the 
 SAMPLE = 600  # lines
 _ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")  # a spreadsheet's error value is no comment
 _UNIT = re.compile(
-    r"[(\[].*[)\]]|[°º].?|deg\.?[a-z]?|degrees?( \w+)?|grad|rad|radians?|[kcmµ]?m|[kmg]a|[mnµ]t"
+    r"[(\[](?![\d.,-]+.$).*[)\]]|[°º].?|deg\.?[a-z]?|degrees?( \w+)?|grad|rad|radians?|[kcmµ]?m|[kmg]a|[mnµ]t"
     r"|h|hrs?|hours?|min|s|sec|yr|years?|days?|%|k?g|hpa|kts?|knots|mph|\w{1,2}/[a-z]\w?"
     r"|hh:mm(:ss)?|units?",
     re.I,
@@ -74,20 +74,21 @@ def _is_units(cells: Sequence[Cell], profile: Profile) -> bool:
     units = {j for j, cell in given.items() if _UNIT.fullmatch(cell)}
     over = given.keys() & profile.measured.keys()
     angle = any(re.search("°|º|deg|rad", given[j], re.I) for j in units & over)
-    return angle or units == given.keys() or (len(over) > 1 and over <= units)
+    only = units == given.keys() and (bool(over) or all(c[0] in "([" for c in given.values()))
+    return angle or only or (len(over) > 1 and over <= units)
 
 
-def _could_be_header(cells: Sequence[Cell], layout: Profile, sep: str | None) -> bool:
-    values, texts = layout.fit(cells)
-    named = sum(j < len(cells) and cells[j] != "" for j in layout.measured)
-    indexed = cells[0] == "" and len(cells) == layout.width  # pandas leaves the index unnamed
-    if sep == " " and len(cells) != layout.width:
+def _could_be_header(cells: Sequence[Cell], profile: Profile, sep: str | None) -> bool:
+    values, texts = profile.fit(cells)
+    named = sum(j < len(cells) and cells[j] != "" for j in profile.measured)
+    indexed = cells[0] == "" and len(cells) == profile.width  # pandas leaves the index unnamed
+    if sep == " " and len(cells) != profile.width:
         return False
-    if values and not any(kind(cells[j]) == "text" for j in layout.measured if j < len(cells)):
+    if values and not any(kind(cells[j]) == "text" for j in profile.measured if j < len(cells)):
         return False
-    if not texts and layout.measured and (layout.recurs(cells) or not filled(cells[1:])):
+    if not texts and profile.measured and (profile.recurs(cells) or not named):
         return False
-    return filled(cells) + indexed >= layout.least and 2 * named >= len(layout.measured)
+    return filled(cells) + indexed >= profile.least and 2 * named >= len(profile.measured)
 
 
 def _is_title(row: Row, below: Row, profile: Profile, sep: str | None, headless: bool) -> bool:
@@ -99,7 +100,8 @@ def _is_title(row: Row, below: Row, profile: Profile, sep: str | None, headless:
     if values and (filled(cells) >= profile.least or not (texts or str(cells[0]).endswith(":"))):
         return False
     if headless:
-        return filled(cells) == 1 < profile.usual and cells[0] != "" and not profile.recurs(cells)
+        apart = apart or len(cells) < profile.width or _is_prose(cells)
+        return apart and filled(cells) == 1 < profile.usual and not profile.recurs(cells)
     narrow = filled(cells) == 1 or extent(cells) < extent(below[1])
     return (narrow and filled(cells) < filled(below[1])) or (apart and _is_prose(cells))
 
@@ -164,9 +166,20 @@ def _doubt(rows: list[Row], headless: bool, profile: Profile) -> None:
             [str(j) for j in range(len(cells))],
             ["", *map(str, range(len(cells) - 1))],
         )
-        lettered = all(kind(cell) == "compass" for cell in cells) and texts
+        if len(cells) > 2 and list(cells) == [str(j + 1) for j in range(len(cells))]:
+            counted = any("." in str(cell) for _, row in rows[1:2] for cell in row)
+        lettered = not any(kind(cell) == "number" for cell in cells) and any(
+            cell != ""
+            and sum(kind(row[j]) == "number" for _, row in rows if j < len(row))
+            > len(rows) / 2 - 1
+            > 0
+            for j, cell in enumerate(cells)
+        )
         if not (named or counted or lettered):
             return
+    elif profile.width == 1 and len(rows) > 1 and rows[1][0] > line + 1 and _is_prose(cells):
+        warn(f"Line {line} was read as the header. If it is a title, pass skiprows={line}.")
+        return
     elif not profile.measured or (texts and not values):
         return
     skip = f"skiprows={line - 1}, " if line > 1 else ""
@@ -182,12 +195,16 @@ def _commented_header(
     for line, cells in reversed(comments):
         first = str(cells[0])
         bare = first.lstrip("".join(marks)).strip()
-        own = first.startswith("# of ") or (first[0] == "%" and percents == 1 and (sep != " " or " " in first))
+        own = first.startswith("# of ") or (
+            first[0] == "%" and percents == 1 and (sep != " " or " " in first)
+        )
         names = [first if (own and "%" not in marks[:1]) or not bare else bare, *cells[1:]]
         if sep == " " and not bare and len(names) != profile.width:
             names = names[1:]
         wide = profile.usual <= extent(names) <= profile.width
-        if wide and _could_be_header(names, profile, sep) and not profile.fit(names).values:
+        numbers = any(kind(name) == "number" for name in names)
+        remark = profile.width == 1 and len(bare.split()) > 2
+        if wide and not (numbers or remark) and _could_be_header(names, profile, sep):
             found.append((line, names))
     return next((row for row in found if not _is_units(row[1], profile)), next(iter(found), None))
 
@@ -236,7 +253,9 @@ def find(
     profile = Profile([cells for _, cells in (sample if len(rows) < 2 and not comment else rows)])
     if header is not False:
         _name_the_row_names(rows, profile, sep, quoted)
-    start, headless = (0, not header) if header is not None else _cheapest(rows, profile, sep)[1:]
+    start, headless = (
+        (0, not header) if header is not None else _cheapest(rows[:250], profile, sep)[1:]
+    )
     if header is None and not headless and start + 1 < len(rows) and _is_prose(rows[start][1]):
         between = [row for row in comments if rows[start][0] + 1 < row[0] < rows[start + 1][0]]
         if _commented_header(between, profile, sep, marks) and profile.width == 1:
@@ -246,7 +265,10 @@ def find(
     names = None if headless else rows[start][1]
     hidden = _commented_header(comments, profile, sep, marks)
     if hidden and (
-        (header is None and (headless or _is_units(rows[start][1], profile)))
+        (
+            header is None
+            and (headless or (profile.width > 1 and _is_units(rows[start][1], profile)))
+        )
         or (header and comment is None and str(hidden[1][0])[0] in "%#")
     ):
         if header is not None and names is not None and not profile.fit(names).values:

@@ -12,8 +12,9 @@ from dirframe.files.values import Cell
 
 FOOTER = 12  # lines at the end, which may sum the table up or remark on it
 _SUMMARY = re.compile(
-    r"(grand |overall )?(totals?|sum|summe|mean|average|median|std\.? ?dev\.?)[:=]?", re.I
+    r"(grand |overall |fisher |site )?(totals?|sum|summe|mean|average|avg|median)[:=]?", re.I
 )
+_MORE_SUMMARY = re.compile(r"(n|k|r|count|min|max|s\.?[de]\.?|std?\.? ?(dev)?\.?|a95)[:=]?", re.I)
 
 
 class Ledger:
@@ -32,6 +33,8 @@ class Ledger:
     def rows(self, rows: Iterable[Row], last: bool) -> list[Sequence[Cell]]:
         """The rows among these lines, at the table's width. `last` is whether they end the file."""
         lines, width = [row for row in rows if filled(row[1])], self.layout.width
+        if last:
+            lines = self._without_summary(lines)
         for _ in range(FOOTER if last else 0):
             if len(lines) < 2:
                 break
@@ -49,12 +52,20 @@ class Ledger:
             if self._is_row(line, cells)
         ]
 
+    def _without_summary(self, lines: list[Row]) -> list[Row]:
+        """N and SD could be labels, so they count only below a total or a mean."""
+        profile, below = self.layout.profile, False
+        for line, cells in lines[1:][-FOOTER:] if profile.measured else ():
+            first = str(next(cell for cell in cells if cell != ""))
+            named = _SUMMARY.fullmatch(first) or (below and _MORE_SUMMARY.fullmatch(first))
+            if named and not profile.recurs(cells[: cells.index(first) + 1]):
+                self._left_out[line], below = cells, True
+        return [row for row in lines if row[0] not in self._left_out] if below else lines
+
     def _is_footer(self, cells: Sequence[Cell]) -> bool:
         profile, first = self.layout.profile, str(next(cell for cell in cells if cell != ""))
-        if profile.labels.get(0, {}).get(first, 0) > 1 or not profile.measured:
+        if profile.recurs(cells[:1]) or not profile.measured:
             return False
-        if _SUMMARY.fullmatch(first):
-            return True
         values, texts = profile.fit(cells)
         if self.layout.sep == " " and len(cells) != self.layout.width:
             return texts > 0

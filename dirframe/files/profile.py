@@ -62,6 +62,7 @@ class Profile:
 
     def __init__(self, rows: Sequence[Sequence[Cell]]) -> None:
         late = rows[max(len(rows) // 3, min(1, len(rows) - 1)) :]
+        late = late[:: len(late) // 100 + 1]
         measured = [row for row in late if any(kind(cell) == "number" for cell in row)]
         late = measured if 3 * len(measured) >= len(late) else late
         self.width = Counter(map(len, reversed(late))).most_common(1)[0][0]

@@ -4,9 +4,9 @@ That parser is fast, but pads short lines and merges 1.1 with 1.10 unseen. So it
 lines that are known to be rows. The body is cut into blocks. One whose separators fall in the
 table's pattern, with no comment or second header, goes through untouched; any other, and the
 file's end, is split in Python, passed by the ledger and written out again. The parser makes
-numbers only of columns that the sample shows to be measurements or counters. The others come
-back as their distinct cells, to be typed as a workbook's are, and so does a column that turns
-out to hold something else further down.
+numbers only of columns that are numbers in the sample and cannot hold two spellings of one. The
+others come back as their distinct cells, to be typed as a workbook's are, and so does a column
+that turns out to hold something else further down.
 """
 
 from __future__ import annotations
@@ -15,6 +15,7 @@ import io
 import re
 import warnings
 from collections.abc import Collection, Iterator, Sequence
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -35,6 +36,7 @@ from dirframe.files.values import (
 )
 
 _BLOCK = 1 << 16  # bytes
+_BYTES = bytes(range(256))
 _QUOTED = "\x01"  # marks a quoted "NA"; text that holds control characters was refused
 
 
@@ -45,7 +47,8 @@ class _Stream(io.RawIOBase):
         self._blocks = iter(blocks)
 
     def read(self, size: int = -1, /) -> bytes:
-        return bytes(next(self._blocks, b"")).replace(b'"NA"', f'"{_QUOTED}NA"'.encode())
+        block = bytes(next(self._blocks, b""))
+        return block.replace(b'"NA"', f'"{_QUOTED}NA"'.encode()) if b'"' in block else block
 
 
 def _line_end(content: bytes, start: int, lines: int) -> int:
@@ -88,8 +91,11 @@ def _is_regular(block: bytes, sep: str, ledger: Ledger) -> bool:
     for mark in map(str.encode, ledger.marks):
         if mark[:1] in block and re.search(rb'\n[ \t"]*' + re.escape(mark), b"\n" + block):
             return False
-    name = max((str(cell).encode() for cell in layout.header or ()), key=len, default=b"")
-    if name and name in block and all(str(c).encode() in block for c in layout.header or ()):
+    names = [
+        str(c).encode() for j, c in enumerate(layout.header or ()) if j in layout.profile.measured
+    ]
+    # Most blocks lack some letter of the names, and one byte is far quicker to seek than several.
+    if names and all(part in block for part in (*b"".join(names), *names)):
         return False
     if sep == " ":
         if b'"' in block:
@@ -99,13 +105,15 @@ def _is_regular(block: bytes, sep: str, ledger: Ledger) -> bool:
         counts = np.diff(np.searchsorted(words, np.flatnonzero(codes == 10)))
         return b'"' not in block and bool((counts == layout.width).all())
     mark = sep.encode()
-    pattern = block.translate(None, bytes(range(256)).translate(None, mark + b'"\n'))
+    pattern = block.translate(None, _BYTES.translate(None, mark + b'"\n'))
     if b'"' in pattern:
         pattern = pattern.replace(b'""', b"")
         pattern = re.sub(rb'"[^"\n]*"', b"", pattern)
     line = mark * (layout.width - 1) + b"\n"
     # An empty row has the pattern too, and so has one of nothing but spaces.
-    empty = b"\n" + line in b"\n" + (block.replace(b" ", b"") if b" " in block else block)
+    codes = np.frombuffer(b"\n" + block, np.uint8)
+    open_ended = ((codes[:-1] == 10) & ((codes[1:] == mark[0]) | (codes[1:] <= 34))).any()
+    empty = open_ended and b"\n" + line in b"\n" + block.translate(None, b' "')
     return not empty and pattern == line * (len(pattern) // len(line))
 
 
@@ -161,32 +169,45 @@ def _parse(
     return {j: frame[j] for j in wanted}
 
 
+def _has_idle_zeros(content: bytes, sep: str) -> tuple[bool, bool]:
+    """Whether any cell begins as 07 does, and whether any ends as 1.10 or 1.100 does."""
+    leading = trailing = False
+    whole, parts = np.frombuffer(content, np.uint8), sep.encode()[-1]
+    for start in range(0, len(whole), _BLOCK):
+        codes = np.concatenate([whole[start : start + _BLOCK + 4], np.zeros(1, np.uint8)])
+        zero, digit, edge = codes == 48, codes - 48 < 10, (codes <= 34) | (codes == parts)
+        leading = leading or bool((edge[:-2] & zero[1:-1] & digit[2:]).any())
+        point = codes == 46 if sep == "," else (codes == 46) | (codes == 44)
+        ends = digit[:-2] & zero[1:-1] & edge[2:]
+        ends[-1:] &= start + _BLOCK + 4 >= len(whole)
+        trailing = trailing or bool((point[:-3] & ends[1:]).any())
+        trailing = trailing or bool((point[:-4] & digit[1:-3] & ends[2:]).any())
+    return leading, trailing
+
+
 def _plain_numbers(
-    sample: list[list[str]], decimal: DecimalMark | None, sep: str
+    sample: list[list[str]], content: bytes, decimal: DecimalMark | None, sep: str
 ) -> tuple[dict[int, list[str]], DecimalMark]:
-    """The columns that the parser may take as numbers, with their cells, and their decimal mark."""
-    found = {}
+    """The columns that the parser may take as numbers, with some cells, and their decimal mark."""
+    found, zeros = {}, cache(lambda: _has_idle_zeros(content, sep))
     for j, cells in enumerate(sample):
-        texts = [cell for cell in cells if cell and cell not in MISSING]
+        texts = [cell for cell in dict.fromkeys(cells) if cell and cell not in MISSING][:100]
         if not texts or not all(map(is_numeral, texts)):
             continue
         marks = {mark for mark in map(shown_mark, texts) if mark}
-        if len(marks) == 1 and not could_be_ids(texts) and sep not in marks:
+        if len(marks) == 1 and sep not in marks:
             decimal = decimal or next(iter(marks))
-            if decimal in marks:
+            if decimal in marks and not (could_be_ids(texts) and any(zeros())):
                 found[j] = texts
-        elif len(set(texts)) > 0.9 * len(cells) and all(re.fullmatch(r"-?\d+", t) for t in texts):
+        elif all(cell.removeprefix("-").isdecimal() for cell in cells) and not zeros()[0]:
             found[j] = texts
     return found, decimal or "."
 
 
-def _came_out_right(column: pd.Series, texts: list[str], content: bytes) -> bool:
+def _came_out_right(column: pd.Series, texts: list[str]) -> bool:
     if any(map(shown_mark, texts)):
         return column.dtype.kind == "f" and not np.isinf(column.to_numpy()).any()
-    if column.dtype.kind != "i" or max(column.max(), -column.min()) >= 10**15:
-        return False
-    rising = bool((np.diff(column.to_numpy()) > 0).all())
-    return rising or not re.search(rb"[^\d.]0\d", content)  # 07 may be another id than 7
+    return column.dtype.kind == "i" and bool(max(column.max(), -column.min()) < 10**15)
 
 
 def _coded(column: pd.Series, bare_is_missing: bool) -> Coded:
@@ -250,9 +271,9 @@ def read_text(
     body = [cells for line, cells in rows if line >= layout.first and len(cells) == layout.width]
     sample = [[cells[j] for cells in body] for j in range(layout.width)]
     # The parser may miss a number's last digit, which is worth its speed only in a long file.
-    plain, mark = _plain_numbers(sample if len(content) > _BLOCK else [], decimal, sep)
+    plain, mark = _plain_numbers(sample if len(content) > _BLOCK else [], content, decimal, sep)
     parsed = _parse(blocks, parsed_at, layout.width, range(layout.width), plain, mark)
-    again = [j for j, texts in plain.items() if not _came_out_right(parsed[j], texts, content)]
+    again = [j for j, texts in plain.items() if not _came_out_right(parsed[j], texts)]
     if again:
         parsed |= _parse(blocks, parsed_at, layout.width, again, (), mark)
     columns = [

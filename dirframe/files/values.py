@@ -73,7 +73,8 @@ def _are_labels(texts: list[str], name: str | int) -> bool:
     """Labels such as 1.1 and 1.10, or 07 and 7, must not become one number."""
     if any(len(text) > 15 and text.isdigit() for text in texts):
         return True
-    if not could_be_ids(texts):
+    few = len(texts) <= 20 and all(re.fullmatch(r"\d+([.,]\d+)?", text) for text in texts)
+    if not (few or could_be_ids(texts)):
         return False
     first: dict[float, str] = {}
     for text in texts:
@@ -163,7 +164,12 @@ def _note_strays(column: Coded, name: str | int) -> None:
     numbers = counts[[is_number(cell) for cell in column.cells]].sum()
     strays = [i for i, c in enumerate(column.cells) if c not in _BLANK and not is_number(c)]
     cells = [column.cells[i] for i in strays]
-    wordy = any(not re.search(r"\d", str(c)) and c not in notation.COMPASS for c in cells)
+    wordy = any(
+        not re.fullmatch(r"[^#]*\d[^#]*", str(c)) and c not in notation.COMPASS for c in cells
+    )
+    # Labels such as 1, 2, 3a have no decimals, and 10.5 beside 12°30' is a notation.
+    decimals = any(is_number(c) and re.search("[.,]", str(c)) for c in column.cells)
+    wordy = wordy or (decimals and not any(re.search("[°º:]", str(c)) for c in cells))
     if strays and numbers >= counts[strays].sum() * (1 if wordy else 10):
         warn(f"Column {show(name)} is left as text: among its numbers is {listing(cells, 3)}.")
 

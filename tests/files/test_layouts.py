@@ -60,9 +60,12 @@ PLAIN = [
     ('site,az\n"A\nhill",10\nB,20\n', {"site": ["A\nhill", "B"], "az": [10, 20]}),
     ("az\n10 30 00\n20 15 00\n", {"az": ["10 30 00", "20 15 00"]}),
     ("site,az\nA,10°30'15\"\nB,20°\n", {"site": ["A", "B"], "az": ["10°30'15\"", "20°"]}),
+    ("g,note\nA,x;y\nB,u;v\n", {"g": ["A", "B"], "note": ["x;y", "u;v"]}),
     ("a,b\nx,y\nx,z\n", {"a": ["x", "x"], "b": ["y", "z"]}),
 ]
 REPORTED = [
+    ("site,az\nA,10\nB,20\nMean,15\nSD,7\n", AZ, "lines 4, 5"),
+    ("A,,\nB,1,2\nC,3,4\n", {0: ["B", "C"], 1: [1, 3], 2: [2, 4]}, "line 1"),
     ("site,az\nA,10\nB,20\nMean,15\n", AZ, "line 4"),
     ("site,az\nA,10\nB,20\nSource: our notes,\n", AZ, "line 4"),
     ("site,az\nA,10\nsecond day\nB,20\n", AZ, "line 3"),
@@ -105,12 +108,14 @@ def test_reported(content, table, message):
         ("g;n\na;1.000\nb;950\n", [{"n": [1000, 950]}]),
         ("12,5\n13,25\n", [{0: [12.5, 13.25]}, {0: [12, 13]}]),
         ("#a,1\n#b,2\n", [{1: [1, 2]}]),
+        ("Our survey\n\nm\n5\n6\n", [{"m": [5, 6]}]),
+        ("Title\n10 20\n30 40\n", [{0: [10, 30]}]),
         ("a,b\n", [{0: ["a"]}]),
     ],
 )
 def test_advice_runs_as_written(content, tables):
     _, (said,) = heard(content)
-    calls = re.findall(r'(?:skiprows=\d+, )?\w+=(?:"[^"]+"|True|False)', said)
+    calls = re.findall(r'(?:skiprows=\d+, )?\w+=(?:"[^"]+"|True|False|\d+)', said)
     for call, table in zip(calls, tables, strict=True):
         keywords = ast.parse(f"read({call})", mode="eval").body.keywords
         frame, later = heard(content, **{k.arg: ast.literal_eval(k.value) for k in keywords})
