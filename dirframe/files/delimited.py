@@ -85,9 +85,8 @@ def _score(rows: list[list[str]], sep: str) -> float:
     if sep in (" ", NO_SEPARATOR):
         left += sum(bool(re.search(",( |$)", row[0])) for row in late if row) / len(late)
     alike = sum(len(row) == width for row in late) / len(late)
-    headed = len(rows[0]) == width or any(
-        len(row) == width and not any(map(is_value, row)) for row in rows[:-1]
-    )
+    titled = any(len(row) == width and not any(map(is_value, row)) for row in rows[:-1])
+    headed = 1 if len(rows[0]) == width else 0.9 * titled
     return 1 + 0.5 * alike + 0.5 * headed + share - 0.6 * left - 0.15 * (sep == NO_SEPARATOR)
 
 

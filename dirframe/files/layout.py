@@ -22,9 +22,9 @@ Comment: TypeAlias = str | Literal[False] | None  # a mark, no comments, or the 
 SAMPLE = 600  # lines
 _ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")  # a spreadsheet's error value is no comment
 _UNIT = re.compile(
-    r"[(\[](?![\d.,-]+.$).*[)\]]|[°º].?|deg\.?[a-z]?|degrees?( \w+)?|grad|rad|radians?|[kcmµ]?m|[kmg]a|[mnµ]t"
+    r"[(\[](?![\d.,-]+.$).*[)\]]|[°º].?|deg\.?[a-z]?|degrees?( \w+)?|grad|rad|radians?"
     r"|h|hrs?|hours?|min|s|sec|yr|years?|days?|%|k?g|hpa|kts?|knots|mph|\w{1,2}/[a-z]\w?"
-    r"|hh:mm(:ss)?|units?",
+    r"|[kcmµ]?m|[kmg]a|[mnµ]t|hh:mm(:ss)?|units?",
     re.I,
 )
 

@@ -11,7 +11,6 @@ that turns out to hold something else further down.
 
 from __future__ import annotations
 
-import io
 import re
 import warnings
 from collections.abc import Collection, Iterator, Sequence
@@ -40,11 +39,14 @@ _BYTES = bytes(range(256))
 _QUOTED = "\x01"  # marks a quoted "NA"; text that holds control characters was refused
 
 
-class _Stream(io.RawIOBase):
+class _Stream:
     """Blocks as one file, without a copy of the whole."""
 
     def __init__(self, blocks: Sequence[bytes | memoryview]) -> None:
         self._blocks = iter(blocks)
+
+    def __iter__(self) -> Iterator[bytes]:  # pandas takes nothing else for a file
+        return iter(self.read, b"")
 
     def read(self, size: int = -1, /) -> bytes:
         block = bytes(next(self._blocks, b""))
