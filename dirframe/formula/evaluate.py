@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import warnings
 from collections.abc import Callable, Hashable
 from typing import Any, Protocol
@@ -20,6 +21,7 @@ from dirframe.formula.r_functions import (
     Polynomial,
     as_numeric,
     widened,
+    written_dates,
 )
 from dirframe.formula.r_syntax import compiled
 
@@ -48,6 +50,10 @@ def evaluate(
         return columns[expression.code]
     # NumPy wraps narrow integers round, and takes their logarithms to three digits.
     columns = {n: widened(c, "int64") if c.dtype.kind in "iu" else c for n, c in columns.items()}
+    for name in set(re.findall(r"(\w+)\.dt\b", expression.code)) & set(columns):
+        dates = written_dates(columns[name], local=True)
+        if dates is not None:
+            columns[name] = dates
     names = {"__builtins__": {"__import__": __import__}, "np": np, **CONSTRUCTORS, **columns}
     names |= FUNCTIONS | CONSTANTS | OPERATIONS
     if expression.code.partition("(")[0] not in CONSTRUCTORS or "I(" in expression.code:

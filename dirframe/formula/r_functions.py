@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import operator
+import re
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 from functools import reduce
@@ -15,6 +16,10 @@ from numpy.typing import ArrayLike
 from dirframe.errors import DirframeError, check_count, check_flag
 from dirframe.typing import FloatArray
 
+_ISO_DATE = re.compile(
+    r"(\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d(?:\.\d+)?)?)?) ?(Z|[+-]\d\d(?::?\d\d)?)?", re.ASCII
+)
+
 
 @dataclass(frozen=True)
 class Categorical:
@@ -25,8 +30,29 @@ class Categorical:
     levels: Iterable[Hashable] | None = None
 
 
+def written_dates(values: pd.Series, local: bool) -> pd.Series | None:
+    """ISO dates, which a CSV file gives as text, by the `local` clock or in UTC; else None."""
+    if pd.api.types.infer_dtype(values, skipna=True) not in ("string", "empty"):
+        return None
+    codes, distinct = pd.factorize(values)
+    texts: list[str | None] = []
+    for cell in distinct:
+        found = _ISO_DATE.fullmatch(cell.strip())
+        if not found and cell.strip():
+            return None
+        texts.append(found[1 if local else 0] if found else None)
+    try:
+        stamps = pd.to_datetime(pd.Index(texts, dtype=object), format="ISO8601", utc=not local)
+    except ValueError:
+        return None
+    return pd.Series(stamps.array.take(codes, allow_fill=True), values.index)
+
+
 def in_days(values: pd.Series) -> FloatArray | None:
     """Dates as days since 1970, as in R, and durations in days; None for any other column."""
+    written = written_dates(values, local=False)
+    if written is not None and written.notna().any():
+        values = written
     kind = pd.api.types.infer_dtype(values, skipna=True)
     if kind == "period":
         values, kind = pd.Series(pd.PeriodIndex(values).to_timestamp()), "date"

@@ -156,6 +156,26 @@ def test_dates_are_groups_alone_and_days_in_a_model():
     assert frame.directional.anova("a + C(`the day`)", pvalue="f").table.df_num.iloc[1] == 3
 
 
+@pytest.mark.parametrize("spelling", ["%Y-%m-%d", "%Y-%m-%d %H:%M", "%Y-%m-%dT23:30:00-05:00"])
+def test_dates_written_as_text_are_dates(spelling):
+    frame = FRAME.assign(day=FRAME.day.where(X > 9))
+    text = frame.assign(day=frame.day.dt.strftime(spelling))
+    found, expected = text.directional.lm("day"), frame.directional.lm("day")
+    assert found.params["day"] == pytest.approx(expected.params["day"])
+    found, expected = (
+        each.directional.uniformity("1 | day.dt.date").statistic for each in (text, frame)
+    )
+    assert found == pytest.approx(expected)
+    found, expected = (each.dropna().directional.describe("day.dt.day") for each in (text, frame))
+    assert found.equals(expected)
+
+
+def test_labels_that_only_resemble_dates_stay_labels():
+    for other in ("2024-13-45", "control"):
+        frame = FRAME.assign(g=FRAME.a.map({"p": "2024-01-01", "q": other}))
+        assert frame.directional.lm("g").params.index[1] == f"g[T.{other}]"
+
+
 @pytest.mark.parametrize("formula", ["decinc(`0`, `1`)", "decinc(`0`, `1`) ~ 1"])
 def test_a_one_is_the_constant_among_numbered_columns(formula):
     table = dirframe.describe(formula, pd.DataFrame([[10, 50], [20, 55], [15, 45]]))
