@@ -13,7 +13,8 @@ import numpy as np
 import pandas as pd
 from pandas.api import types
 
-from dirframe.columns import notation, year
+from dirframe import year
+from dirframe.columns import notation
 from dirframe.columns.foreign import in_pandas
 from dirframe.columns.notation import Unreadable
 from dirframe.errors import DirframeError, plural, show

@@ -18,9 +18,9 @@ from dirframe.columns.dtype import DirectionDtype
 from dirframe.columns.foreign import in_pandas
 from dirframe.columns.lazy import also_lazy
 from dirframe.columns.reading import angles_to_vectors, components, scaled, sided_planes
-from dirframe.columns.year import YEAR
 from dirframe.errors import DirframeError, check_flag, show
 from dirframe.typing import FloatArray, Label
+from dirframe.year import YEAR
 
 
 def column(

@@ -9,8 +9,8 @@ from typing import NamedTuple, overload
 import numpy as np
 from scipy.special import cosdg, sindg
 
-from dirframe.columns.year import YEAR, day_and_month
 from dirframe.typing import FloatArray, Floats
+from dirframe.year import YEAR, day_and_month
 
 
 class _Kind(NamedTuple):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime
 import re
 
-from dirframe.columns.year import COMMON_YEAR, MONTHS, place_of
+from dirframe.year import COMMON_YEAR, MONTHS, place_of
 
 _SAME = str.maketrans(
     {

@@ -12,11 +12,11 @@ from pandas.api import types
 from dirframe.columns import doubts, notation
 from dirframe.columns.cells import Cells, Parser, is_list_like
 from dirframe.columns.coordinates import Coordinates
-from dirframe.columns.year import YEAR
 from dirframe.errors import DirframeError, quiet, show, warn
 from dirframe.geometry.circle import wrap as signed_angle
 from dirframe.geometry.linalg import norm
 from dirframe.typing import FloatArray
+from dirframe.year import YEAR
 
 _AZIMUTH, _HEIGHT = (notation.bearing, -360, 360), (notation.degrees, -90, 90)
 _RULES: dict[str, tuple[Parser, float, float]] = {

@@ -17,7 +17,7 @@ from dirframe.formula.evaluate import get_column
 from dirframe.formula.parse import Expression, Formula, find, parse
 from dirframe.formula.request import Call, Request, ruling_on
 from dirframe.formula.response import find_response, read_response, rival_notes, unit_notes
-from dirframe.formula.variables import read_factor, read_variable
+from dirframe.formula.variables import date_notes, read_factor, read_variable
 from dirframe.sample.factors import Factor, Variable, cross, members
 from dirframe.sample.rows import Rows
 from dirframe.sample.sample import Sample
@@ -117,6 +117,7 @@ class Columns:
         self.variables = {
             e.name: read_variable(e, frame, numeric, dates=dates) for e in expressions
         }
+        self.notes += [n for each in self.variables.values() for n in date_notes(each) if dates]
         self.spellings = {each.name: each.source for each in formula.everything}
         by = [Expression.of_column(column_of(frame, label).name) for label in request.strata]
         self.strata = [read_factor(each, frame) for each in by]

@@ -156,7 +156,7 @@ def _side_notes(named: Expression, values: DirectionArray, frame: pd.DataFrame) 
     if not re.fullmatch(r"plane\((?!.*dip_direction).*\)", named.code):
         return []
     for label in frame:
-        if label in named.labels or not re.search("dip|quad", str(label).lower()):
+        if label in named.labels or not re.search("dip|quad|dir|side|^d[dq]$", str(label).lower()):
             continue
         code = f"{named.code[:-1]}, dip_direction=_column{len(named.labels)}_)"
         sided = Expression(code, (*named.labels, label))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -106,3 +107,17 @@ def read_factor(expression: Expression, frame: pd.DataFrame) -> Factor:
     factor = read_variable(expression, frame, False)
     assert isinstance(factor, Factor)
     return factor
+
+
+def date_notes(variable: Variable) -> list[str]:
+    """A note on a model's factor whose labels look like dates in a form that is not read."""
+    if not isinstance(variable, Factor) or len(variable.levels) < 5 or "(" in variable.name:
+        return []
+    pattern = re.compile(r"\d{1,4}([/.-]\d{1,2}[/.-]|[ -][A-Za-z]{3,9}[ -])\d{2,4}\b")
+    first = [each for each in variable.levels[:20] if isinstance(each, str)]
+    if sum(bool(pattern.match(each)) for each in first) < 0.8 * min(20, len(variable.levels)):
+        return []
+    return [
+        f"{variable.name} is text, so it is a factor with a level for each date. For a trend in "
+        "time, convert the column with pandas.to_datetime first."
+    ]

@@ -69,6 +69,7 @@ class Test:
             if not check_flag("normalize", normalize) and self.takes != "axes":
                 raise DirframeError("normalize=False is for WatsonAxialAnova alone; leave it out.")
             groups = from_arrays(groups, axial, self.takes == "axes", normalize)
+        self._sample = groups  # for a refusal to speak of
         self._sample = self._served(groups)
         self._check_kind()
 

@@ -10,7 +10,6 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba
 
 from dirframe.columns.coordinates import Coordinates
-from dirframe.columns.year import YEAR
 from dirframe.errors import DirframeError
 from dirframe.geometry.circle import TURN, to_angle
 from dirframe.plots import style
@@ -18,6 +17,7 @@ from dirframe.plots.keys import Form
 from dirframe.plots.layers import Groups, Layer, Points
 from dirframe.plots.options import Kind
 from dirframe.typing import FloatArray, Floats, IntArray
+from dirframe.year import YEAR
 
 _TALLEST = 14  # dots in a stack, above which the default is a rose
 _MOST_DOTS = 2_000_000

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from dirframe.columns.coordinates import Coordinates
-from dirframe.columns.year import YEAR
 from dirframe.errors import plural, show
 from dirframe.geometry.sphere import largest_angle
 from dirframe.results.report import MOST_ROWS, Table, figure, label, percent
 from dirframe.sample.sample import Sample
 from dirframe.sample.study import Study
 from dirframe.typing import FloatArray
+from dirframe.year import YEAR
 
 
 def _places(coordinates: Coordinates) -> int:

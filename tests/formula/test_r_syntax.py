@@ -197,3 +197,17 @@ def test_a_fault_in_the_first_of_many_strata_is_reported_before_the_rest_are_rea
     with refused("In id 0: Two or more groups"):
         FRAME.assign(id=range(90)).directional.anova("a", by="id")
     assert len(made) == 1
+
+
+@pytest.mark.parametrize("form", ["%d/%m/%Y", "%d %b %Y", "%d.%m.%y"])
+def test_dates_in_other_forms_are_labels_with_a_note(form):
+    frame = FRAME.assign(when=FRAME.day.dt.floor("7D").dt.strftime(form))
+    assert noted(frame.directional.lm("when"), "pandas.to_datetime")
+    assert not noted(frame.directional.lm("C(when)"), "pandas.to_datetime")
+    assert not noted(frame.directional.uniformity("a"), "pandas.to_datetime")
+
+
+def test_dip_letters_under_a_short_name_are_noticed():
+    frame = pd.DataFrame({"strike": [20, 30, 25], "dip": [40, 50, 45], "dd": ["W"] * 3})
+    found = dirframe.uniformity("plane(strike=strike, dip=dip)", frame, n_resamples=19)
+    assert noted(found, "contradicts the right-hand rule")
