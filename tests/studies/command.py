@@ -3,7 +3,7 @@
 import argparse
 
 
-def arguments(description, seed=False):
+def arguments(description, seed=False, only=()):
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--full", action="store_true", help="run at full size")
     parser.add_argument("--jobs", type=int, default=-1, help="workers")
@@ -11,6 +11,9 @@ def arguments(description, seed=False):
     parser.add_argument("--runs", dest="asked", type=int, help="simulations a cell")
     if seed:
         parser.add_argument("--seed", type=int, default=2026, help="of the random designs")
+    if only:
+        parser.add_argument("--only", nargs="+", choices=only, default=only, help="checks to run")
+        parser.add_argument("--designs", type=int, help="designs a check")
     options = parser.parse_args()
     options.runs = lambda quick, full: options.asked or (full if options.full else quick)
     return options
