@@ -58,12 +58,14 @@ from dirframe.planning.search import sample_size
 from dirframe.planning.simulation import power
 from dirframe.results.fold import FoldResult
 from dirframe.results.multi import MultiResult
+from dirframe.results.pairs import PairwiseResult
 from dirframe.results.rotation import RotationResult
 from dirframe.results.single import SingleResult
+from dirframe.verbs.between_pairs import pairwise
 from dirframe.verbs.checks import concentration, homogeneity, mean_test, symmetry, uniformity
 from dirframe.verbs.field import fold_test, reversal_test
 from dirframe.verbs.looking import describe, means, plot
-from dirframe.verbs.means import anova, compare, lm, pairwise
+from dirframe.verbs.means import anova, compare, lm
 
 __version__ = "0.1.0"
 
@@ -88,6 +90,7 @@ __all__ = [
     "ModelResult",
     "MultiResult",
     "PairedAnova",
+    "PairwiseResult",
     "ParametricAnova",
     "PseudoFvMLAnova",
     "RankAnova",

@@ -21,7 +21,7 @@ from dirframe.columns.series import SeriesAccessor
 from dirframe.formula.dask_frames import is_dask
 from dirframe.hooks import dask_means, grouped_quantile
 from dirframe.typing import FormulaLike
-from dirframe.verbs import checks, field, looking
+from dirframe.verbs import between_pairs, checks, field, looking
 from dirframe.verbs import means as of_means
 
 T = TypeVar("T")
@@ -60,7 +60,7 @@ class FrameAccessor:
     means = _method(looking.means)
     anova = _method(of_means.anova)
     compare = _method(of_means.compare)
-    pairwise = _method(of_means.pairwise)
+    pairwise = _method(between_pairs.pairwise)
     lm = _method(of_means.lm)
     homogeneity = _method(checks.homogeneity)
     concentration = _method(checks.concentration)

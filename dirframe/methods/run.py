@@ -7,21 +7,28 @@ from collections.abc import Mapping
 from pandas.api.types import is_list_like
 
 from dirframe.errors import DirframeError, check_options
+from dirframe.methods.homogeneity.energy import EnergyTest
 from dirframe.methods.means.concentration_weighted import per_group
 from dirframe.methods.models.terms import test_terms
-from dirframe.methods.pairs.each_pair import test_pairs
+from dirframe.methods.pairs.contrasts import NotJoint
+from dirframe.methods.pairs.each_pair import chosen_pairs, test_pairs
+from dirframe.methods.pairs.joint_energy import energy_pairs, permutations_suffice
+from dirframe.methods.pairs.joint_pairs import JOINT_PVALUES, joint_pairs
 from dirframe.methods.registry import REGISTRY, make
 from dirframe.methods.spread.within_units import WithinUnits
-from dirframe.resampling.engine import Settings
-from dirframe.results.combine import Result
+from dirframe.resampling.engine import DEFAULT_RESAMPLES, Settings
+from dirframe.results.combine import Result, adjusted, check_adjust
 from dirframe.results.multi import MultiResult
+from dirframe.results.pairs import PairwiseResult
 from dirframe.results.single import SingleResult
 from dirframe.sample.sample import Sample
 from dirframe.sample.strata import Strata
+from dirframe.sample.study import Study
 from dirframe.sample.unit_means import unit_means
 from dirframe.typing import Label
 
 Options = Mapping[str, object]
+JOINT = ("joint", "joint-stepdown")
 
 
 def one_test(
@@ -115,16 +122,61 @@ def each_method(sample: Sample, settings: Settings) -> MultiResult:
     )
 
 
+def _jointly(
+    method: str, sample: Sample, settings: Settings, adjust: str, control: Label, options: Options
+) -> PairwiseResult:
+    stands_in = method == "paired" and sample.sampled and sample.study is not Study.PARTLY_PAIRED
+    if method not in (None, "welch", "energy") and not stands_in:
+        raise NotJoint(f'method="{method}" tests each pair by itself')
+    if settings.pvalue not in (JOINT_PVALUES[:2] if method == "energy" else JOINT_PVALUES):
+        raise NotJoint(f'pvalue="{settings.pvalue}" tests each pair by itself')
+    if method != "energy":
+        check_options(joint_pairs, options, method)
+        return joint_pairs(sample, settings, adjust == JOINT[1], control, **options)
+    pairs, test = chosen_pairs(sample, control), make("homogeneity", method, sample, options)
+    if adjust == settings.pvalue == "auto" and permutations_suffice(sample, pairs, settings):
+        raise NotJoint("each pair has an exact test")
+    assert isinstance(test, EnergyTest)
+    return energy_pairs(test, pairs, settings, adjust != JOINT[0])
+
+
 def each_pair(
-    method: str, sample: Sample, settings: Settings, simultaneous: bool, options: Options
-) -> MultiResult:
-    """Options given in the groups' order are keyed by label, for a pair to find its own."""
+    verb: str,
+    method: str,
+    sample: Sample,
+    settings: Settings,
+    adjust: str | None,
+    control: Label,
+    options: Options,
+) -> PairwiseResult:
+    """The pairs resampled jointly; or a test of each, with the p-values adjusted afterwards."""
+    reason = ""
+    if adjust is not None and adjust in ("auto", *JOINT):
+        try:
+            return _jointly(method, sample, settings, adjust, control, options)
+        except NotJoint as error:
+            if adjust != "auto":
+                raise
+            reason = error.reason
+    # Options given in the groups' order are keyed by label, for a pair to find its own.
     keyed = dict(options)
     for name in ("kappa", "scores"):
         if is_list_like(options.get(name)):
             keyed[name] = dict(
                 zip(sample.labels, per_group(name, options[name], sample), strict=True)
             )
-    return test_pairs(
-        sample, lambda pair: make("anova", method, pair, keyed), settings, simultaneous
+    chosen = check_adjust("holm" if reason else adjust)
+    result = test_pairs(
+        sample,
+        control,
+        lambda pair: make(verb, method, pair, keyed),
+        settings,
+        simultaneous=bool(chosen),
+        of_means=verb == "anova",
+        deepens=bool(reason) and settings.n_resamples == DEFAULT_RESAMPLES,
     )
+    found = adjusted(
+        result, chosen, f" Joint resampling is not used, as {reason}." if reason else ""
+    )
+    assert isinstance(found, PairwiseResult)
+    return found

@@ -45,7 +45,7 @@ def check_adjust(adjust: str | None) -> str | None:
     return adjust
 
 
-def adjusted(result: Result, adjust: str | None) -> Result:
+def adjusted(result: Result, adjust: str | None, remark: str = "") -> Result:
     """The result with its table's p-values adjusted, as one family."""
     if adjust is None:
         return result
@@ -61,7 +61,7 @@ def adjusted(result: Result, adjust: str | None) -> Result:
     columns = {**result._columns, "pvalue": new, "pvalue_unadjusted": plain}
     if "reject" in columns:
         columns["reject"] = new <= 1 - result.confidence_level + 1e-12
-    fact = ("Adjustment", f"By {ADJUSTMENTS[adjust]}, over {plural(known.sum(), 'test')}.")
+    fact = ("Adjustment", f"By {ADJUSTMENTS[adjust]}, over {plural(known.sum(), 'test')}.{remark}")
     return replace(result, _columns=columns, _facts=(*result._facts, fact))
 
 
@@ -87,6 +87,15 @@ def across_strata(strata: Strata, parts: Mapping[Label, Result]) -> Result:
     )
 
 
+def _facts_of(parts: Mapping[Label, MultiResult]) -> tuple[tuple[str, str], ...]:
+    """The first stratum's, but with each way in which the strata were adjusted."""
+    facts = dict(next(iter(parts.values()))._facts)
+    ways = dict.fromkeys(dict(part._facts).get("Adjustment", "") for part in parts.values())
+    if len(ways) > 1:
+        facts["Adjustment"] = " In other strata: ".join(filter(None, ways))
+    return tuple(facts.items())
+
+
 def _joined(strata: Strata, parts: Mapping[Label, MultiResult], where: str) -> MultiResult:
     def flat(key: Label, names: tuple[str, ...]) -> tuple[Label, ...]:
         return key if isinstance(key, tuple) and len(names) > 1 else (key,)
@@ -99,12 +108,13 @@ def _joined(strata: Strata, parts: Mapping[Label, MultiResult], where: str) -> M
         for name, values in columns.items():
             values.extend(part._columns[name])
         notes += tuple(f"For {key}: {note}" for note in part._notes)
-    return MultiResult(
+    return replace(
+        first,
         _results=results,
         _names=(*strata.names, *first._names),
         _title=f"{first._title}, within {where}",
         _samples={key: part._samples[()] for key, part in parts.items()},
-        _facts=first._facts,
+        _facts=_facts_of(parts),
         _columns=columns,
         _notes=notes,
         n_dropped=strata.n_dropped,

@@ -72,6 +72,21 @@ def _columns(text: str) -> int:
     return len(text) + wide - sum(map(bool, map(unicodedata.combining, text)))
 
 
+def table_width(table: Table) -> int:
+    """The columns that it takes as text."""
+    columns = zip(table.header, *table.rows, strict=True)
+    return sum(max(map(_columns, column)) + 2 for column in columns) - 2
+
+
+def cut(text: str, width: int) -> str:
+    """At most `width` columns of a label. Its middle goes, since labels often differ at an end."""
+    found, kept = text, min(len(text), width)
+    while _columns(found) > width:
+        kept -= 1
+        found = f"{text[: kept - kept // 2]}~{text[len(text) - kept // 2 :]}"
+    return found
+
+
 def _wrap(text: str, lead: str = "") -> str:
     return textwrap.fill(
         text,

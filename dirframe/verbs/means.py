@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Literal, Unpack, overload
 
-from dirframe.errors import DirframeError, check_options, listing
+from dirframe.errors import DirframeError, listing
 from dirframe.formula.entry import read_strata
 from dirframe.formula.recipe import Recipe
 from dirframe.formula.request import Request
@@ -14,16 +14,14 @@ from dirframe.methods.cautions import with_serial_note
 from dirframe.methods.models.hypotheses import check_type
 from dirframe.methods.models.linear_model import linear_model
 from dirframe.methods.models.model_result import ModelResult
-from dirframe.methods.pairs.beran_fisher import rotations
 from dirframe.methods.registry import (
     AnovaMethod,
     look_up,
 )
-from dirframe.methods.run import each_method, each_pair, test_means
+from dirframe.methods.run import each_method, test_means
 from dirframe.resampling.engine import DEFAULT_RESAMPLES, Settings
-from dirframe.results.combine import Adjustment, Result, adjusted, check_adjust
+from dirframe.results.combine import Adjustment, Result
 from dirframe.results.multi import MultiResult
-from dirframe.sample.sample import Sample
 from dirframe.typing import By, FormulaLike, Frame, Label, Missing, PValue, Seed
 from dirframe.verbs.common import combined, combined_tables
 from dirframe.verbs.keywords import OfMeans, Reading, Testing, documented
@@ -146,67 +144,6 @@ def compare(
         formula, data, Request("compare", by, counts, missing, table=table, weights=weights)
     )
     return combined_tables(strata, lambda sample: each_method(sample, settings))
-
-
-@documented
-def pairwise(
-    formula: FormulaLike,
-    data: Frame,
-    *,
-    method: AnovaMethod | Literal["paired", "rotation"] = "welch",
-    adjust: Adjustment | Literal["auto"] | None = "auto",
-    pvalue: PValue = "auto",
-    n_resamples: int = DEFAULT_RESAMPLES,
-    rng: Seed = 0,
-    confidence_level: float = 0.95,
-    by: By | None = None,
-    counts: Label = None,
-    weights: Label = None,
-    missing: Missing = "drop",
-    **options: object,
-) -> MultiResult:
-    """Find which groups differ, and by what angle.
-
-    Parameters
-    ----------
-    method : str
-        Any method of `anova`; or "rotation", for Beran and Fisher's simultaneous bootstrap
-        confidence sets.
-    adjust : str or None
-        As in `anova`. The default is "holm", and for "rotation" its own simultaneous p-values.
-    **options
-        The method's own. "rotation" takes ``double=True``, for the double bootstrap.
-
-    Returns
-    -------
-    MultiResult
-        Its table adds ``group_1``, ``group_2``, ``angle`` (signed on the circle), ``angle_low``,
-        ``angle_high`` and ``reject``. With "rotation", each pair is a `RotationResult`.
-
-    Examples
-    --------
-    >>> import dirframe
-    >>> ants = dirframe.datasets.load("desert_ants")
-    >>> dirframe.pairwise("direction ~ set", ants).table.angle.round(1).tolist()
-    [-1.4, 9.1, 10.5]
-    """
-    settings = Settings(pvalue, n_resamples, rng, confidence_level)
-    table = table_columns(options, counts)
-    if method == "rotation":
-        check_options(rotations, options, method)
-        if adjust != "auto":
-            raise DirframeError('method="rotation" is simultaneous by itself. Leave out adjust=.')
-    else:
-        look_up("anova", method)
-    chosen = check_adjust("holm" if adjust == "auto" else adjust)
-    request = Request("pairwise", by, counts, missing, table=table, weights=weights)
-
-    def pairs(sample: Sample) -> Result:
-        if method == "rotation":
-            return rotations(sample, settings.fresh(), **options)
-        return adjusted(each_pair(method, sample, settings, bool(chosen), options), chosen)
-
-    return combined_tables(read_strata(formula, data, request), pairs)
 
 
 @overload

@@ -182,6 +182,15 @@ def test_units_and_weights_on_a_cluster(cluster):
     assert len(assert_same("describe", "flock", frame, None, cluster, weights="w"))
 
 
+def test_joint_pairs_need_only_sums():
+    frame = birds()
+    with dask.config.set(scheduler="sync"):
+        found = dirframe.pairwise("bearing(dec) ~ flock", in_parts(frame)).table
+    table = dirframe.pairwise("bearing(dec) ~ flock", frame).table
+    assert set(found.pvalue_method) == {"normal"} and np.allclose(found.statistic, table.statistic)
+    assert np.allclose(found.pvalue, table.pvalue, atol=0.05)
+
+
 def test_reversal_test_of_units():
     frame = birds()
     turned = frame.sex == "m"

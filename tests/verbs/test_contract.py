@@ -20,7 +20,7 @@ from dirframe.methods.registry import REGISTRY
 pytestmark = pytest.mark.filterwarnings("ignore::dirframe.DirframeWarning")
 
 VERBS = [name for name in vars(FrameAccessor) if name in dirframe.__all__]
-METHODS = {**REGISTRY, "pairwise": [*REGISTRY["anova"], "rotation"]}
+METHODS = {**REGISTRY, "pairwise": [*REGISTRY["anova"], "rotation", "energy"]}
 SPACES = {"circle": (2, False), "sphere": (3, False), "axes": (3, True), "circle axes": (2, True)}
 DESIGNS = {
     "plain": ("group", {}),

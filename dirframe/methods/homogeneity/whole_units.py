@@ -25,7 +25,7 @@ from dirframe.sample.unit_means import unit_cells
 from dirframe.typing import Codes, FloatArray
 
 
-def _mean_distances(rows: Rows, geodesic: bool) -> FloatArray:
+def mean_distances(rows: Rows, geodesic: bool) -> FloatArray:
     """Between each two groups of `rows`."""
     size, matrix = len(rows.x), distances(rows.x, rows.axial, geodesic)
     check_work(rows.k * size * (6 if rows.q == 2 else max(6, size / 200)))
@@ -67,7 +67,7 @@ def energy_of_units(sample: Sample, geodesic: bool, settings: Settings) -> Outco
         )
     instead = "Test the units' means, from df.directional.means, or a random subset of the units."
     limits.check(size, limits.PERMUTED_UNITS, "units for a test on all their distances", instead)
-    plain = _mean_distances(replace(sample.rows(), codes=cells.codes, k=size), geodesic)
+    plain = mean_distances(replace(sample.rows(), codes=cells.codes, k=size), geodesic)
     matrix = _centred(plain * (plain > 1e-12))
     weight = 1 / np.add.outer(n, n)
     np.fill_diagonal(weight, 0)

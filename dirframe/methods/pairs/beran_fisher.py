@@ -3,11 +3,14 @@
 The rotation from a to b is the unit vector r = (a·b, a ∧ b), and its confidence set is a cone
 about the estimate. The root of a resample is the angle between its r and the sample's. Sets are
 made simultaneous and balanced by ranks: a resample's least rank over the pairs sets one level.
+Those sets are too narrow in small groups, so by default the roots are studentised instead.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,11 +22,14 @@ from dirframe.geometry.linalg import dot, outer
 from dirframe.geometry.sphere import align, angle_between, heading, turn
 from dirframe.methods.base import Test
 from dirframe.methods.cautions import vague_means
+from dirframe.methods.means.welch import few_rows
 from dirframe.methods.outcome import Outcome, to_result
-from dirframe.methods.pairs.each_pair import PAIR, all_pairs, pair_columns, pair_facts
+from dirframe.methods.pairs.contrasts import Pairs
+from dirframe.methods.pairs.each_pair import chosen_pairs, pair_facts, pairs_result
+from dirframe.methods.pairs.joint_pairs import SCHEME_WORDS, resampled_jointly, scheme_of
 from dirframe.resampling.engine import KEPT, Resampled, Settings, batches, check_work
 from dirframe.resampling.progress import progress
-from dirframe.results.multi import MultiResult
+from dirframe.results.pairs import PairwiseResult
 from dirframe.results.report import percent
 from dirframe.results.rotation import RotationResult
 from dirframe.results.single import SingleResult
@@ -146,7 +152,7 @@ class _Rotation(Test):
     method = "rotation"
     title = "Rotation between mean {nouns} (Beran and Fisher)"
     symbol = "angle"
-    assumes = "independent rows in large groups, of any spread and shape"
+    assumes = "independent rows, of any spread and shape"
     null = "The two groups have the same mean {noun}."
     finding = "the mean {nouns} differ"
     pvalues = ("bootstrap",)
@@ -178,14 +184,36 @@ def _geometry(sample: Sample, radius: float) -> dict[str, object]:
     return details | {"axis": axis, "matrix": matrix}
 
 
-@quiet
-def rotations(sample: Sample, settings: Settings, *, double: object = False) -> MultiResult:
-    """Simultaneous sets for all pairs."""
-    all_pairs(sample)
-    test = _Rotation(sample)
-    sample = test._sample
-    pairs, moments = all_pairs(sample), sample.moments
-    test._how(settings.pvalue)
+class _Sets(NamedTuple):
+    """A value for each pair; `roots` has resamples by pairs."""
+
+    radii: FloatArray
+    pvalues: FloatArray
+    unadjusted: FloatArray
+    roots: FloatArray
+    schemes: list[tuple[str, str]]  # the name, and the words
+    is_bounded: bool
+
+
+def studentised_sets(sample: Sample, pairs: Pairs, settings: Settings) -> _Sets:
+    """To first order a root's mean square is the sum of the two means' variances.
+
+    Its tail is longest where the means coincide, and it is there the error of their difference, so
+    the critical angle of the joint test serves as the radius.
+    """
+    _, found, _ = resampled_jointly(sample, pairs, settings, "isotropic")
+    roots = found.standard_error * np.sqrt(found.null_f)
+    names = [scheme_of(found, i, settings) for i in range(len(pairs))]
+    rows = f"{sample.row_noun}s"
+    schemes = [(name, f"studentised {SCHEME_WORDS[name].format(rows=rows)}") for name in names]
+    return _Sets(
+        found.critical_angle, found.pvalue, found.unadjusted, roots, schemes, found.is_bounded
+    )
+
+
+def _ranked_sets(
+    moments: Moments, pairs: Pairs, observed: FloatArray, settings: Settings, double: bool
+) -> _Sets:
     size = settings.n_resamples
     limits.check(
         size * len(pairs),
@@ -196,7 +224,6 @@ def rotations(sample: Sample, settings: Settings, *, double: object = False) -> 
     roots = _roots(moments.mean, resampled_means(moments, settings), pairs, moments.axial)
     levels, tail = _Levels(roots), 1 - settings.confidence_level
     by_count = levels.of_counts(np.arange(size + 1))
-    double = check_flag("double", double)
     if double:
         calibration = _calibration(moments, pairs, settings)
         # The inner p-values are coarser, so compare on their own grid.
@@ -204,53 +231,60 @@ def rotations(sample: Sample, settings: Settings, *, double: object = False) -> 
         by_count = (1 + np.searchsorted(calibration, coarse, side="right")) / (len(calibration) + 1)
     beyond = int((by_count[:size] <= tail + 1e-12).sum())
     radii = levels.ordered[-beyond] if beyond else np.full(len(pairs), whole_space(moments.axial))
-    notes = _notes(sample, double, beyond)
-    if double and settings.n_resamples < _INNER_A_PAIR * len(pairs) > 2 * _INNER:
-        notes.append(
-            "With so many pairs the double bootstrap corrects too little. Raise n_resamples."
-        )
+    counts = _at_least(levels.ordered, observed)
+    words = f"{'double bootstrap' if double else 'bootstrap'} resamples within groups"
+    schemes = [("bootstrap", words)] * len(pairs)
+    return _Sets(radii, by_count[counts], (1 + counts) / (size + 1), roots, schemes, bool(beyond))
+
+
+@quiet
+def rotations(
+    sample: Sample, settings: Settings, control: Label = None, *, double: object = "auto"
+) -> PairwiseResult:
+    """Simultaneous sets for the pairs."""
+    chosen_pairs(sample, control)
+    test = _Rotation(sample)
+    sample = test._sample
+    pairs, moments, size = chosen_pairs(sample, control), sample.moments, settings.n_resamples
+    test._how(settings.pvalue)
     first, second = np.transpose(pairs)
     observed = angle_between(moments.mean[first], moments.mean[second], moments.axial)
-    counts, results = _at_least(levels.ordered, observed), dict[Label, SingleResult]()
+    if isinstance(double, str) and double == "auto":
+        sets, notes = studentised_sets(sample, pairs, settings), few_rows(sample)
+    else:
+        double = check_flag("double", double)
+        sets = _ranked_sets(moments, pairs, observed, settings, double)
+        notes = _ranked_notes(sample, double, size < _INNER_A_PAIR * len(pairs) > 2 * _INNER)
+    notes = vague_means(sample, moments) + notes
+    if not sets.is_bounded:
+        notes.append("The resamples cannot bound the rotations at this level. Raise n_resamples.")
+    results = dict[Label, SingleResult]()
     for i, numbers in enumerate(pairs):
-        pair = sample.select(numbers)
-        values = sample.coordinates.angle(roots[: KEPT // len(pairs) + 1, i])
+        pair, (how, words) = sample.select(numbers), sets.schemes[i]
+        values = sample.coordinates.angle(sets.roots[: KEPT // len(pairs) + 1, i])
         outcome = Outcome(
             float(sample.coordinates.angle(observed[i])),
-            resampled=Resampled(float(by_count[counts[i]]), size, False, values),
-            details=_geometry(pair, float(radii[i]))
-            | {"pvalue_unadjusted": (1 + counts[i]) / (size + 1)},
+            resampled=Resampled(float(sets.pvalues[i]), size, False, values),
+            details=_geometry(pair, float(sets.radii[i]))
+            | {"pvalue_unadjusted": sets.unadjusted[i]},
             notes=notes,
-            scheme=f"{'double bootstrap' if double else 'bootstrap'} resamples within groups",
+            scheme=words,
         )
         results[tuple(pair.labels)] = RotationResult.of(
-            to_result(test._wording, pair, outcome, "bootstrap", settings)
+            to_result(test._wording, pair, outcome, how, settings)
         )
-    columns = pair_columns(results)
-    for name in ("radius", "pvalue_unadjusted"):
-        columns[name] = [each.details[name] for each in results.values()]
-    intervals = f"simultaneous {percent(settings.confidence_level)} limits, from the bootstrap"
-    title = next(iter(results.values()))._words.title
-    facts = pair_facts(sample, intervals)
-    return MultiResult(
-        _results=results,
-        _names=PAIR,
-        _title=title,
-        _samples={(): sample},
-        _facts=facts,
-        _columns=columns,
-        _notes=sample.notes,
-        n_dropped=sample.n_dropped,
-    )
+    intervals = f"simultaneous {percent(settings.confidence_level)} limits, from the resamples"
+    found = pairs_result(sample, results, pair_facts(sample, intervals), sample.notes)
+    own = {n: [r.details[n] for r in results.values()] for n in ("radius", "pvalue_unadjusted")}
+    return replace(found, _title=found._first._words.title, _columns={**found._columns, **own})
 
 
-def _notes(sample: Sample, double: bool, beyond: int) -> list[str]:
-    notes = vague_means(sample, sample.moments)
+def _ranked_notes(sample: Sample, double: bool, too_many_pairs: bool) -> list[str]:
     if sample.moments.n.min() < 30 and not double:
-        notes.append(
+        return [
             "With groups of under 30 rows these sets are too narrow and p too small (10% or more "
-            "family-wise error for 5% at 8 rows). Use double=True."
-        )
-    if not beyond:
-        notes.append("The resamples cannot bound the rotations at this level. Raise n_resamples.")
-    return notes
+            "family-wise error for 5% at 8 rows). Leave out double=False, or use double=True."
+        ]
+    if double and too_many_pairs:
+        return ["With so many pairs the double bootstrap corrects too little. Raise n_resamples."]
+    return []

@@ -243,7 +243,7 @@ class TestBlocks:
         assert frame.directional.anova("group | subject", **F).pvalue == pytest.approx(
             expected.pvalue
         )
-        row = frame.directional.pairwise("group | subject").table.iloc[0]
+        row = frame.directional.pairwise("group | subject", **F).table.iloc[0]
         assert (row.angle_low, row.angle_high) == pytest.approx(expected.confidence_interval())
 
     def test_incomplete_blocks_are_reported(self):

@@ -13,7 +13,7 @@ from tests.studies.shapes import Shape
 
 def test_holm_on_the_tests_of_each_pair():
     frame = fisher_groups()
-    table = frame.directional.pairwise("group").table
+    table = frame.directional.pairwise("group", adjust="holm").table
     alone = [
         frame[frame.group.isin(pair)].directional.anova("group").pvalue for pair in table.index
     ]
@@ -25,7 +25,7 @@ def test_holm_on_the_tests_of_each_pair():
 
 def test_the_interval_on_the_circle_is_welchs():
     a, b = np.array([1, 2, 4, 7, 8]) / 100, np.array([3, 9, 12, 20, 22, 30]) / 100
-    row = angles(a=a, b=b).directional.pairwise("group").table.iloc[0]
+    row = angles(a=a, b=b).directional.pairwise("group", adjust="holm").table.iloc[0]
     expected = stats.ttest_ind(b, a, equal_var=False).confidence_interval()
     assert (row.angle_low, row.angle_high) == pytest.approx(expected, rel=1e-4)
 
