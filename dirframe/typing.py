@@ -47,5 +47,13 @@ FormulaLike: TypeAlias = str | int | list[str] | None  # also a column's label, 
 By: TypeAlias = str | int | list[str] | tuple[Label, ...]
 Missing: TypeAlias = Literal["drop", "raise"]
 PValue: TypeAlias = Literal[
-    "auto", "f", "chi2", "asymptotic", "permutation", "bootstrap", "reflection", "monte_carlo"
+    "auto",
+    "f",
+    "chi2",
+    "asymptotic",
+    "permutation",
+    "bootstrap",
+    "reflection",
+    "monte_carlo",
+    "blend",
 ]

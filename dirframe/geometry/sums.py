@@ -6,7 +6,7 @@ import numpy as np
 
 from dirframe.geometry.linalg import norm, outer, top_eigenvector, transpose
 from dirframe.geometry.sphere import TINY, unit
-from dirframe.typing import BoolArray, FloatArray, Floats, IntArray
+from dirframe.typing import BoolArray, ComplexArray, FloatArray, Floats, IntArray
 
 
 def _sorted_by_code(values: FloatArray, codes: IntArray) -> tuple[FloatArray, IntArray, IntArray]:
@@ -29,6 +29,11 @@ def sum_by_code(values: FloatArray, codes: IntArray, k: int) -> FloatArray:
     result = np.zeros((*values.shape[:-2], k, values.shape[-1]))
     result[..., present, :] = np.add.reduceat(values, starts, axis=-2)
     return result
+
+
+def complex_sums(values: ComplexArray, codes: IntArray) -> ComplexArray:
+    """The sum for each code."""
+    return np.bincount(codes, values.real) + 1j * np.bincount(codes, values.imag)
 
 
 def gram_by_code(values: FloatArray, codes: IntArray, k: int) -> FloatArray:

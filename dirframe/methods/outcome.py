@@ -30,6 +30,7 @@ SCHEMES = {
     "bootstrap": "bootstrap resamples of the groups, turned to the common mean",
     "reflection": "reflections of the rows about the mean under the null",
     "monte_carlo": "samples simulated from the null model",
+    "blend": "reflections, with an allowance for skew",
 }
 
 

@@ -18,11 +18,13 @@ from dirframe.methods.means.unit_offsets import Cells, block_offsets
 from dirframe.methods.outcome import Outcome, pick_pvalue
 from dirframe.resampling.draws import Draws, Flip, Relabel
 from dirframe.resampling.engine import Settings, resample
+from dirframe.resampling.lopsided import with_allowance
 from dirframe.results.sections import angle_text
 from dirframe.results.single import SingleResult
 from dirframe.sample.study import Study
-from dirframe.typing import Codes, FloatArray
+from dirframe.typing import Codes, FloatArray, IntArray
 
+_FEWEST_REFLECTED = 8  # units; fewer have too few reflections for a small p
 _MANY_BLOCKS = 200  # for each degree of freedom; from here the F approximation is the default
 
 
@@ -62,11 +64,26 @@ def many_blocks(count: int, d: int) -> bool:
     return count >= _MANY_BLOCKS * d
 
 
+def allow_for_skew(
+    outcome: Outcome, scores: FloatArray, strata: IntArray, settings: Settings
+) -> None:
+    """Make an outcome of reflected units that of pvalue="blend"."""
+    assert outcome.resampled is not None
+    reflected, full = outcome.resampled, not _too_few(*scores.shape)
+    outcome.resampled = with_allowance(reflected, scores, strata, full, settings)
+    if reflected.exact and not outcome.resampled.exact:
+        every = f"all {reflected.n_resamples:,} {outcome.scheme}"
+        outcome.scheme = f"bootstrap resamples, to allow for skew in {every}"
+    else:
+        outcome.scheme += ", with an allowance for skew"
+
+
 class PairedAnova(Test):
     """The test of equal means within units, which ``"direction ~ condition | block"`` runs.
 
-    Each row's offset from its block's mean is carried to the pooled mean. The statistic is
-    Hotelling's T² with uncentred second moments, so it is at most the number of blocks.
+    The null is that the turns within units, from one condition to another, have a mean direction
+    of zero; so each turn is scored by its sine. The statistic is Hotelling's T² with uncentred
+    second moments, and is at most the number of units.
 
     Examples
     --------
@@ -80,9 +97,9 @@ class PairedAnova(Test):
     title = "Paired test for mean {nouns}"
     symbol = "T²"
     assumes = "independent units"
-    null = "Within units, the {groups} have the same mean {noun}."
+    null = "Within units, the turns between the {groups} have a mean direction of zero."
     finding = "the mean {nouns} differ within units"
-    pvalues = ("permutation", "reflection", "f")
+    pvalues = ("permutation", "reflection", "blend", "f")
     serves: ClassVar = dict.fromkeys(Study, "rows")
     takes_weights = True
     handling = "The groups are compared within each unit."
@@ -96,23 +113,23 @@ class PairedAnova(Test):
     @cached_property
     def _contrasts(self) -> FloatArray:
         """Orthonormal contrasts among the conditions that units link."""
-        present = self._cells.present.astype(float)
-        return column_space(
-            np.diag(present.sum(0)) - present.T @ (present / present.sum(1)[:, None])
-        )
+        return column_space(self._cells.laplacian)
 
     def _how(self, asked: str) -> str:
         how = pick_pvalue(asked, self.pvalues, "The paired test")
-        count, _, p = self._cells.offsets.shape
-        default = "f" if many_blocks(count, self._contrasts.shape[1] * p) else "permutation"
-        return default if how == "auto" else how
+        count, _, p = self._cells.scores.shape
+        if how != "auto":
+            return how
+        if many_blocks(count, self._contrasts.shape[1] * p):
+            return "f"
+        return "permutation" if count < _FEWEST_REFLECTED else "blend"
 
     def _scores(self, offsets: FloatArray) -> FloatArray:
         scores = np.moveaxis(np.tensordot(offsets, self._contrasts, (-2, 0)), -1, -2)
         return scores.reshape(*offsets.shape[:-2], -1)
 
     def _run(self, how: str, settings: Settings) -> Outcome:
-        offsets, (blocks, codes) = self._cells.offsets, np.nonzero(self._cells.present)
+        offsets, (blocks, codes) = self._cells.scores, np.nonzero(self._cells.present)
         offsets = offsets * (np.abs(offsets).max() > TINY)
         scores = self._scores(offsets)
         outcome = hotelling(float(uncentred(scores)), *scores.shape)
@@ -129,12 +146,14 @@ class PairedAnova(Test):
             return outcome
         draws: Draws[Codes] = Relabel(codes, blocks)
         function: Callable[[Codes], FloatArray] = permuted
-        if how == "reflection":
+        if how != "permutation":
             draws, function = Flip(len(scores)), reflected
             outcome.scheme = "reflections of whole units"
         outcome.resampled = resample(
             draws, function, outcome.statistic, settings, width=2 * offsets.size
         )
+        if how == "blend":
+            allow_for_skew(outcome, scores, np.zeros(len(scores), dtype=np.intp), settings)
         return outcome
 
     def _remark(self, outcome: Outcome, how: str) -> None:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +12,7 @@ from dirframe import limits
 from dirframe.distributions.tails import f_tail
 from dirframe.errors import DirframeError, plural
 from dirframe.geometry.circle import from_angle, to_angle, wrap
+from dirframe.geometry.slopes import steep_trend
 from dirframe.geometry.sphere import (
     align,
     angle_between,
@@ -19,7 +22,9 @@ from dirframe.geometry.sphere import (
     log_map,
     tangent_basis,
 )
-from dirframe.geometry.unwrap import additive_fit, steep_trend
+from dirframe.geometry.sums import sum_by_code
+from dirframe.geometry.turns import Turns
+from dirframe.geometry.unwrap import additive_fit
 from dirframe.sample.moments import RowMoments
 from dirframe.sample.partitions import needs_rows
 from dirframe.sample.rows import Rows
@@ -27,16 +32,22 @@ from dirframe.sample.sample import Sample
 from dirframe.typing import BoolArray, FloatArray, IntArray
 
 _WIDE_ANGLE = np.radians(60)
+_MOST_COMPARED = 50  # conditions, each with each
 
 
 @dataclass(frozen=True)
 class Offsets:
-    """`offsets` (N, p) are in a tangent basis at `centre`, carried from the units' `means`."""
+    """`offsets` (N, p) are in a tangent basis at `centre`, carried from the units' `means`.
+
+    They are arcs, from which a fit starts. `far` says that the conditions are clearly apart, so
+    that the sines of the turns, which vanish at a half turn, must be taken about that fit.
+    """
 
     offsets: FloatArray
     means: FloatArray
     centre: FloatArray
     notes: list[str]
+    far: bool = False
 
 
 def row_offsets(
@@ -54,7 +65,8 @@ def row_offsets(
     means, centre = by_block.mean, by_block.pooled()[0]
     if rows.q == 2:
         orders = [rows.codes] if cells is None else [rows.codes, cells]
-        return Offsets(*_on_circle(rows, blocks, means, orders, slopes), centre, [])
+        offsets, means, far = _on_circle(rows, blocks, means, orders, slopes)
+        return Offsets(offsets, means, centre, [], far)
     conditions = RowMoments(rows)
     spread = np.sqrt(
         np.average(
@@ -90,7 +102,7 @@ def _about_conditions(rows: Rows, blocks: IntArray, means: FloatArray) -> Offset
         rows, means[rows.codes], centre
     )
     middle = _block_means(places, blocks)
-    return Offsets(places - middle[blocks], exp_map(centre, middle @ basis.T), centre, [])
+    return Offsets(places - middle[blocks], exp_map(centre, middle @ basis.T), centre, [], True)
 
 
 def _block_means(values: FloatArray, blocks: IntArray) -> FloatArray:
@@ -106,16 +118,16 @@ def _on_circle(
     means: FloatArray,
     orders: list[IntArray],
     slopes: FloatArray | None,
-) -> tuple[FloatArray, FloatArray]:
+) -> tuple[FloatArray, FloatArray, bool]:
     """Near a half turn "the short way" differs from unit to unit; a clear fit says which way."""
     fold = 2 if rows.axial else 1
     angles, middle = fold * to_angle(rows.x), fold * to_angle(means)
-    offsets = wrap(angles - middle[blocks])
+    offsets, far = wrap(angles - middle[blocks]), False
     if np.abs(offsets).max() > _WIDE_ANGLE:
         trend = 0 * angles if slopes is None else steep_trend(angles, slopes, blocks)
         fitted = trend.copy()
         for codes in orders:
-            fitted += additive_fit(angles - fitted, np.ones(len(angles)), [blocks, codes])
+            fitted += _within_blocks(angles - fitted, blocks, codes)
         residuals = wrap(angles - fitted)
         if (
             trend.any()
@@ -123,8 +135,18 @@ def _on_circle(
             or any(_turns_far(angles, blocks, codes) for codes in orders)
         ):
             middle = _block_means((fitted + residuals)[:, None], blocks)[:, 0]
-            offsets = fitted + residuals - middle[blocks]
-    return offsets[:, None] / fold, from_angle(middle / fold)
+            offsets, far = fitted + residuals - middle[blocks], True
+    return offsets[:, None] / fold, from_angle(middle / fold), far
+
+
+def _within_blocks(angles: FloatArray, blocks: IntArray, codes: IntArray) -> FloatArray:
+    """Effects of blocks and conditions. If every two conditions are near, one start finds them."""
+    near = False
+    if codes.max() <= _MOST_COMPARED:
+        cells = _cell_sums(np.exp(1j * angles), blocks, codes)
+        agreement = cells.T @ cells.conj()
+        near = bool(np.all(agreement.real >= np.abs(agreement.imag)))
+    return additive_fit(angles, np.ones(len(angles)), [blocks, codes], search=not near)
 
 
 def _fits_clearly(before: FloatArray, after: FloatArray, blocks: IntArray, codes: IntArray) -> bool:
@@ -143,7 +165,7 @@ def _cell_sums(values: FloatArray, blocks: IntArray, codes: IntArray) -> FloatAr
 
 def _turns_far(angles: FloatArray, blocks: IntArray, codes: IntArray) -> bool:
     """Whether two conditions are clearly over a quarter turn apart, which no null would give."""
-    if codes.max() > 50:
+    if codes.max() > _MOST_COMPARED:
         return False
     cells = _cell_sums(np.exp(1j * angles), blocks, codes)
     for j in range(1, cells.shape[1]):
@@ -157,12 +179,41 @@ def _turns_far(angles: FloatArray, blocks: IntArray, codes: IntArray) -> bool:
 
 @dataclass(frozen=True)
 class Cells:
-    """Mean offsets (units, conditions, p), centred in each unit; zero where not `present`."""
+    """The turns within units, as arrays (units, conditions, p).
 
-    offsets: FloatArray
+    Each is centred in each unit, and zero where not `present`.
+    """
+
     present: BoolArray
     notes: list[str]
     unused: int
+    _turns: Turns
+    _start: Offsets
+    _table: Callable[[FloatArray], FloatArray]  # from a value a row to such an array
+    _places: tuple[IntArray, IntArray]  # each row's unit and condition
+
+    @cached_property
+    def laplacian(self) -> FloatArray:
+        """The matrix of the normal equations for the conditions' effects."""
+        present = self.present.astype(float)
+        return np.asarray(np.diag(present.sum(0)) - present.T @ (present / present.sum(1)[:, None]))
+
+    @cached_property
+    def offsets(self) -> FloatArray:
+        """For estimates: angles whose plain means are the mean turns."""
+        (units, codes), solver = self._places, np.linalg.pinv(self.laplacian, 1e-9, hermitian=True)
+
+        def project(values: FloatArray) -> FloatArray:
+            effects = solver @ self._table(values).sum(axis=0)
+            middle = self.present @ effects / self.present.sum(axis=1)[:, None]
+            return np.asarray(effects[codes] - middle[units])
+
+        return self._table(self._turns.working(self._turns.fit(self._start.offsets, project)))
+
+    @cached_property
+    def scores(self) -> FloatArray:
+        """For a test of no turn at all: the sines, unless the conditions are clearly apart."""
+        return self.offsets if self._start.far else self._table(self._turns.sines())
 
 
 def block_offsets(sample: Sample) -> Cells:
@@ -189,12 +240,19 @@ def block_offsets(sample: Sample) -> Cells:
     kept, codes = rows.take(used), blocks.take(used).codes
     found, sizes = row_offsets(kept, codes), sizes[held > 1]
     masses = counts[used] if kept.weights is None else counts[used] * kept.weights
-    sums, totals = np.zeros((*sizes.shape, rows.q - 1)), np.zeros(sizes.shape)
-    np.add.at(sums, (codes, kept.codes), found.offsets * masses[:, None])
-    np.add.at(totals, (codes, kept.codes), masses)
     present = sizes > 0
-    means = sums / np.where(present, totals, 1)[..., None]
-    means -= present[..., None] * (means.sum(axis=1) / present.sum(axis=1)[:, None])[:, None]
+    slots = (np.cumsum(present) - 1).reshape(present.shape)[codes, kept.codes]
+    shares = masses / np.bincount(slots, masses)[slots]
+    turns = Turns(
+        kept.x, kept.axial, found.centre, shares, units=codes, slots=slots, cells=kept.codes
+    )
+
+    def table(values: FloatArray) -> FloatArray:
+        means = np.zeros((*present.shape, rows.q - 1))
+        means[present] = sum_by_code(values * shares[:, None], slots, int(present.sum()))
+        middle = means.sum(axis=1) / present.sum(axis=1)[:, None]
+        return np.asarray(means - present[..., None] * middle[:, None])
+
     notes, unused = found.notes, int(counts[~used].sum())
     if unused:
         lone = plural((held == 1).sum(), "level")
@@ -212,4 +270,4 @@ def block_offsets(sample: Sample) -> Cells:
         )
     if sizes.max() > 1:
         notes.append(f"Rows of one {blocks.name} and condition were averaged.")
-    return Cells(means, present, notes, unused)
+    return Cells(present, notes, unused, turns, found, table, (codes, kept.codes))

@@ -48,9 +48,10 @@ class UnitSandwich(Sandwich):
         response: FloatArray,
         model: FloatArray,
         covariance: Covariance,
+        caution: float,
         units: IntArray,
     ) -> None:
-        super().__init__(response, model, covariance)
+        super().__init__(response, model, covariance, caution)
         self.units, self.leverage = units, UnitLeverage(model, units)
         self._adjusted: dict[int, FloatArray] = {}
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby
 
 import numpy as np
@@ -12,9 +13,10 @@ from dirframe.estimates.serial import serial_notes
 from dirframe.formula.model_matrix import sloped
 from dirframe.geometry.circle import from_angle, signed_angle, to_angle, wrap
 from dirframe.geometry.linalg import column_space, dot, norm, top_eigenvector
+from dirframe.geometry.slopes import steep_trend
 from dirframe.geometry.sphere import align, exp_map, log_map, tangent, tangent_basis, turn, unit
 from dirframe.geometry.sums import sum_by_code
-from dirframe.geometry.unwrap import steep_trend, unwrap_cells
+from dirframe.geometry.unwrap import unwrap_cells
 from dirframe.sample.factors import Factor, cross
 from dirframe.sample.moments import Moments, RowMoments
 from dirframe.sample.rows import Rows
@@ -22,6 +24,7 @@ from dirframe.sample.sample import Sample
 from dirframe.typing import FloatArray, IntArray
 
 _CHART_REACH = {False: 50, True: 35}  # degrees from θ, for directions and for axes
+_VAGUE_FIT = 0.06  # the variance of a fitted mean, about (14°)², over which errors are widened
 
 
 @dataclass(frozen=True)
@@ -39,7 +42,7 @@ class Chart:
             return cls(top_eigenvector(means.T @ means), True)
         return cls(RowMoments(Rows.of_sizes(means, np.ones(len(means)))).pooled()[0], False)
 
-    @property
+    @cached_property
     def basis(self) -> FloatArray:
         return tangent_basis(self.centre)
 
@@ -110,6 +113,7 @@ class Fit:
     weights: FloatArray
     loss: float
     masses: FloatArray  # the part of `weights` that the rows were given
+    caution: float  # what standard errors are multiplied by; over 1 only for few, diffuse rows
 
 
 def loss_of(x: FloatArray, means: FloatArray, axial: bool, masses: FloatArray) -> float:
@@ -165,14 +169,26 @@ def fit_model(sample: Sample, columns: FloatArray) -> Fit:
                 "The model does not settle on one fit: the rows are too diffuse, or the effects "
                 "too large. Drop terms, or test the cells as one factor (a:b)."
             )
+    residuals = chart.back(position, pull, -1) / curvatures[:, None]
     return Fit(
         chart=chart,
         position=position,
-        working=position + chart.back(position, pull, -1) / curvatures[:, None],
+        working=position + residuals,
         weights=weights,
         loss=loss,
         masses=masses,
+        caution=_caution(pull / curvatures[:, None] * (2 if axial else 1), masses, basis.shape[1]),
     )
+
+
+def _caution(residuals: FloatArray, masses: FloatArray, columns: int) -> float:
+    """Diffuse rows seem tighter about their own fit than they are, and most when it is most wrong.
+
+    The allowance is set by simulation, from the variance of a fitted mean in square radians.
+    """
+    size, p = len(residuals), residuals.shape[1] - 1
+    variance = columns * (masses**2 @ dot(residuals, residuals)) / (p * size**2)
+    return float(1 + 2 * max(variance - _VAGUE_FIT, 0))
 
 
 def fit_notes(given: Sample, fit: Fit) -> list[str]:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from dirframe.errors import DirframeError, listing, quiet
-from dirframe.formula.model_matrix import check_size
+from dirframe.formula.model_matrix import check_size, coded
 from dirframe.formula.recipe import Recipe
 from dirframe.geometry.circle import signed_angle, wrap
 from dirframe.geometry.linalg import column_space, dot, norm, outer
@@ -16,13 +16,15 @@ from dirframe.geometry.sphere import align, unit
 from dirframe.methods.cautions import heavy_rows
 from dirframe.methods.models.by_unit import UnitLeverage
 from dirframe.methods.models.fitting import Fit, fit_model, fit_notes
+from dirframe.methods.models.misfit import curvature_notes, slope_notes
 from dirframe.methods.models.model_result import ModelResult
 from dirframe.methods.models.terms import check_intercept, empty_cells
+from dirframe.sample.factors import Term
 from dirframe.sample.moments import RowMoments
 from dirframe.sample.rows import Rows
 from dirframe.sample.sample import Sample
 from dirframe.sample.unit_means import unit_means
-from dirframe.typing import BoolArray, FloatArray
+from dirframe.typing import BoolArray, FloatArray, IntArray
 
 _BY_UNIT = "Each weighs the same, and the standard errors are by unit."
 
@@ -58,21 +60,44 @@ def _errors(
 ) -> tuple[FloatArray, FloatArray]:
     """The coefficients' variances and degrees of freedom: HC2, or its analogue by unit."""
     residuals = ((fit.working - fit.position) * np.sqrt(fit.weights)[:, None]) @ change
-    # For the df, a row's variance is taken as halfway between equal and inverse to its weight.
-    variances = np.sqrt(fit.masses)[:, None]
-    own = solver.T**2 * variances
+    model = column_space(scaled / norm(scaled.T))
     if sample.units is None:
-        room = 1 - dot(scaled, solver.T)
-        exact = room < 1e-8
-        inflation = 1 / np.where(exact, 1, room)[:, None]
-        variance = (solver.T**2 * inflation).T @ residuals**2
+        room, starts = 1 - dot(scaled, solver.T), np.arange(len(scaled))
+        exact, own = room < 1e-8, solver.T**2
+        adjusted = solver.T / np.sqrt(np.where(exact, 1, room))[:, None]
+        variance = (adjusted**2).T @ residuals**2
         variance[own[exact].sum(axis=0) > 1e-12 * own.sum(axis=0)] = np.nan
-        return variance, own.sum(axis=0) ** 2 / (own**2 * inflation).sum(axis=0)
-    leverage = UnitLeverage(column_space(scaled / norm(scaled.T)), sample.units.codes)
-    adjusted = leverage.adjusted(solver.T)
-    variance = (leverage.sums(outer(adjusted, residuals)) ** 2).sum(axis=0)
-    own, inflated = leverage.sums(own), leverage.sums(adjusted**2 * variances)
-    return variance, own.sum(axis=0) ** 2 / (own * inflated).sum(axis=0)
+        adjusted[exact] = 0
+    else:
+        leverage = UnitLeverage(model, sample.units.codes)
+        adjusted, starts = leverage.adjusted(solver.T), leverage.starts
+        variance = (leverage.sums(outer(adjusted, residuals)) ** 2).sum(axis=0)
+    # For the df, a row's variance is taken as halfway between equal and inverse to its weight.
+    df = [_freedom(each * fit.masses**0.25, model, starts) for each in adjusted.T]
+    return variance, np.array(df)
+
+
+def _freedom(adjusted: FloatArray, model: FloatArray, starts: IntArray) -> float:
+    """Satterthwaite's, for the squares of the units' sums of `adjusted` times the residuals."""
+    rows = np.flatnonzero(np.abs(adjusted) > 1e-10 * np.abs(adjusted).max())
+    if not len(rows):
+        return np.nan
+    units = np.searchsorted(starts, rows, side="right")
+    starts = np.flatnonzero(np.diff(units, prepend=-1))
+    fitted = np.add.reduceat(adjusted[rows, None] * model[rows], starts)
+    lost = dot(fitted, fitted)
+    own = np.add.reduceat(adjusted[rows] ** 2, starts) - lost
+    gram = fitted.T @ fitted if len(fitted) > model.shape[1] else fitted @ fitted.T
+    return float(own.sum() ** 2 / (own @ own + (gram**2).sum() - lost @ lost))
+
+
+def _clear_terms(sample: Sample, ratios: FloatArray) -> list[Term]:
+    """On the sphere, the interactions with a coefficient over two standard errors from zero."""
+    terms = [term for term in sample.terms if len(term) > 1]
+    if sample.coordinates.q != 3 or not terms:
+        return []
+    where = coded(sample.variables, sample.terms, len(sample.x), sample.intercept)[2]
+    return [term for term in terms if np.any(ratios[where[term]] > 2)]
 
 
 @quiet
@@ -102,7 +127,7 @@ def linear_model(given: Sample, recipe: Recipe, confidence_level: float) -> Mode
     found = np.full((4, len(names), len(parts)), np.nan)
     found[0, kept], found[1, kept] = (
         coordinates.angle(coefficients[kept] @ change),
-        coordinates.angle(np.sqrt(variance)),
+        coordinates.angle(np.sqrt(variance) * fit.caution),
     )
     found[2, kept] = df[:, None]
     # The columns that add up to the constant hold a place, not an effect.
@@ -116,6 +141,8 @@ def linear_model(given: Sample, recipe: Recipe, confidence_level: float) -> Mode
     whole = Rows.of_sizes(sample.x, [len(sample.x)], coordinates.axial)
     total = RowMoments(replace(whole, counts=fit.masses)).deficit[0]
     notes = [*means.notes, *empty_cells(sample), *heavy_rows(means), *fit_notes(means, fit)]
+    notes += slope_notes(sample, fit)
+    notes += curvature_notes(sample, _clear_terms(sample, np.abs(found[0] / found[1])))
     if not kept.all():
         notes.append(
             f"{listing(np.array(names)[~kept], form=str)}: cannot be told from the rest, so NaN."

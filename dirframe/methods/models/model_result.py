@@ -109,8 +109,9 @@ class ModelResult(Reportable):
         """
         tail = 1 - self.confidence_level if alpha is None else check_share("alpha", alpha, 0.05)
         found = self._estimates
-        reach = found.error * special.stdtrit(found.df, 1 - tail / 2)
-        limits = pd.DataFrame({"lower": found.estimate - reach, "upper": found.estimate + reach})
+        estimate, error, df = (found[name].to_numpy() for name in ("estimate", "error", "df"))
+        reach = error * special.stdtrit(df, 1 - tail / 2)
+        limits = pd.DataFrame({"lower": estimate - reach, "upper": estimate + reach}, found.index)
         return limits.droplevel(1) if self._on_circle else limits
 
     def _directions(

@@ -2,25 +2,32 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from dirframe.errors import DirframeError
 from dirframe.formula.model_matrix import sloped, span
 from dirframe.geometry.circle import from_angle, to_angle
-from dirframe.geometry.linalg import outer
-from dirframe.geometry.sphere import TINY, carry, exp_map, tangent_basis
-from dirframe.methods.means.paired import hotelling, many_blocks, uncentred
+from dirframe.geometry.linalg import column_space, outer
+from dirframe.geometry.sphere import TINY, align, carry, exp_map, tangent_basis
+from dirframe.geometry.turns import Turns
+from dirframe.methods.means.paired import allow_for_skew, hotelling, many_blocks, uncentred
 from dirframe.methods.means.unit_offsets import row_offsets
 from dirframe.methods.models.fitting import row_masses
 from dirframe.methods.models.hypotheses import hypotheses
+from dirframe.methods.models.misfit import all_round, circling, unfound_slope
 from dirframe.methods.outcome import Outcome
 from dirframe.resampling.draws import Flip
 from dirframe.resampling.engine import Settings, resample
 from dirframe.sample.factors import Factor, Term, cross
+from dirframe.sample.moments import RowMoments
+from dirframe.sample.rows import Rows
 from dirframe.sample.sample import Sample
-from dirframe.typing import FloatArray
+from dirframe.sample.unit_means import unit_cells
+from dirframe.typing import Codes, FloatArray
 
 
 class Repeated:
@@ -42,8 +49,11 @@ class Repeated:
         terms = [term for term in sample.terms if self.is_within(term)]
         mixed = any(not set(term) <= self.within for term in terms)
         slopes = sloped(sample.variables, terms, len(sample.x))
+        self._has_slopes = bool(slopes.size)
         self.found = row_offsets(rows, self.blocks, sample.cells.codes if mixed else None, slopes)
         self.response, self.notes = self._scaled(self.found.offsets), self.found.notes
+        between = [v for n, v in sample.variables.items() if n not in self.within]
+        self.groups = cross(between, len(sample.x)).codes
         held = np.bincount(np.unique(self.blocks.astype(int) * rows.k + rows.codes) // rows.k)
         if (held < rows.k).any():
             self.notes.append(
@@ -98,36 +108,81 @@ class Repeated:
         self.informative = self.sizes > 1
         if self.informative.sum() < 2:
             raise DirframeError("Fewer than two units hold several rows. Check the unit after |.")
-        return {term: each for term, each in tested.items() if self.is_within(term)}
+        self.turns = self._turns()
+        start = self._projection(self.model)(self.found.offsets)
+        self.gains = self.turns.gains(start)
+        terms = [term for term in tested if self.is_within(term)]
+        if sample.coordinates.q > 2:
+            self.notes += circling(sample, terms, self.blocks)
+        elif self._has_slopes and all_round(self.turns.agreement(start), (self.sizes - 1).sum()):
+            self.notes.append(unfound_slope(sample, terms))
+        return {term: tested[term] for term in terms}
+
+    def _turns(self) -> Turns:
+        """Each group of subjects is first carried to the centre, so that turns can be compared."""
+        sample, centre = self.sample, self.found.centre
+        x, axial = sample.x, sample.coordinates.axial
+        if sample.coordinates.q > 2 and self.groups.any():
+            own = Rows(
+                self.found.means, self.groups[self.starts], int(self.groups.max()) + 1, axial
+            )
+            means = RowMoments(own).mean
+            x = carry(x, (align(means, centre) if axial else means)[self.groups], centre)
+        slots, masses = unit_cells(sample).codes, self.masses[:, 0]
+        return Turns(
+            x, axial, centre, masses, units=self.blocks, slots=slots, cells=sample.cells.codes
+        )
+
+    def _projection(self, basis: FloatArray) -> Callable[[FloatArray], FloatArray]:
+        root = np.sqrt(self.masses).clip(TINY)
+        return lambda values: basis @ (basis.T @ self._scaled(values)) / root
+
+    @cached_property
+    def _working(self) -> FloatArray:
+        return self.turns.working(self.turns.fit(self.found.offsets, self._projection(self.model)))
+
+    def _response(self, reduced: FloatArray) -> FloatArray:
+        """The sines about the fit of the `reduced` model, unless an effect is clearly large."""
+        if self.found.far:
+            return self._scaled(self._working)
+        effect = self.turns.fit(self.found.offsets, self._projection(reduced))
+        return self._scaled(self.turns.sines(effect) * self.gains)
 
     def accurate(self, tested: FloatArray) -> bool:
         return many_blocks(int(self.informative.sum()), tested.shape[1] * self.response.shape[1])
 
     def test(self, tested: FloatArray, how: str, settings: Settings) -> Outcome:
         """A score test: the residuals are those of the model without the tested part."""
-
-        def residuals(response: FloatArray) -> FloatArray:
-            return (
-                response - self.model @ (self.model.T @ response) + tested @ (tested.T @ response)
-            )
-
-        def statistic(response: FloatArray) -> FloatArray:
-            scores = outer(tested, residuals(response)).reshape(*response.shape[:-1], -1)
-            return uncentred(self._sums(scores, -2)[..., self.informative, :])
-
-        null = residuals(self.response)
+        reduced = column_space(self.model - tested @ (tested.T @ self.model), 1)
+        null = self._response(reduced)
+        null = null - reduced @ (reduced.T @ null)
         null = null * (np.abs(null).max() > TINY)
-        count = int(self.informative.sum())
-        outcome = hotelling(float(statistic(null)), count, tested.shape[1] * null.shape[1])
+
+        def by_unit(left: FloatArray, right: FloatArray) -> FloatArray:
+            return self._sums(outer(left, right))[self.informative]
+
+        own, pull, shared = by_unit(tested, null), by_unit(reduced, null), by_unit(tested, reduced)
+        scores = own.reshape(len(own), -1)
+        outcome = hotelling(float(uncentred(scores)), *scores.shape)
         if how == "f":
             return outcome
-        place = (np.cumsum(self.informative) - 1).clip(0)[self.blocks]
+
+        def reflected(flips: Codes) -> FloatArray:
+            """The reduced model is fitted afresh to the reflected units."""
+            signs = 1.0 - 2 * flips
+            refit = np.tensordot(np.tensordot(signs, pull, 1), shared, (1, 2))
+            found = signs[..., None, None] * own - np.moveaxis(refit, 1, -1)
+            return uncentred(found.reshape(len(flips), *scores.shape))
+
         outcome.scheme = "reflections of whole units"
         outcome.resampled = resample(
-            Flip(count),
-            lambda flips: statistic(null * (1.0 - 2 * flips)[:, place, None]),
+            Flip(len(scores)),
+            reflected,
             outcome.statistic,
             settings,
-            width=2 * null.size * tested.shape[1],
+            width=3 * scores.size,
+            work=scores.size * (3 + reduced.shape[1]),
         )
+        if how == "blend":
+            allow_for_skew(outcome, scores, self.groups[self.starts][self.informative], settings)
         return outcome

@@ -24,7 +24,10 @@ class Sandwich:
     title = "Wald's F with an HC2 sandwich covariance"
     scheme = "reflections of the residuals"
 
-    def __init__(self, response: FloatArray, model: FloatArray, covariance: Covariance) -> None:
+    def __init__(
+        self, response: FloatArray, model: FloatArray, covariance: Covariance, caution: float
+    ) -> None:
+        self.caution = caution
         self.response, self.model, self.asked = response, model, covariance
         self.residuals = self._residuals(response)
         room = 1 - dot(model, model)
@@ -86,7 +89,7 @@ class Sandwich:
         r, p, full = tested.shape[1], self.response.shape[1], self._full(tested)
         size, df = (r * p, full) if full else (r, max(self._freedom(tested) * p, r + 0.5))
         scale = (df - size + 1) / (df * r * p)
-        statistic = scale * float(self._wald(tested, self.response))
+        statistic = scale * float(self._wald(tested, self.response)) / self.caution**2
         if np.isnan(statistic):
             raise DirframeError('Some cells have no spread to test by. Use method="manova".')
         outcome = Outcome(statistic, (float(r * p), df - size + 1))

@@ -18,6 +18,7 @@ from dirframe.methods.models.by_unit import UnitSandwich
 from dirframe.methods.models.cell_means import CellMeans
 from dirframe.methods.models.fitting import fit_model, fit_notes
 from dirframe.methods.models.hypotheses import check_type, hypotheses
+from dirframe.methods.models.misfit import circling, curvature_notes, slope_notes
 from dirframe.methods.models.repeated import Repeated
 from dirframe.methods.models.sandwich import Sandwich
 from dirframe.methods.outcome import Outcome, Wording, pick_pvalue, to_result
@@ -103,16 +104,16 @@ def _engine(
     check_size(sample.variables, sample.terms, size)
     if method == "manova":
         model, tested = hypotheses(sample.variables, sample.terms, typ, np.ones(size))
-        return _Manova(sample, model), tested, []
+        return _Manova(sample, model), tested, circling(sample, sample.terms, sample.cells.codes)
     fit = fit_model(
         sample, np.hstack([span(sample.variables, term, size) for term in [(), *sample.terms]])
     )
     root = np.sqrt(fit.weights)
     model, tested = hypotheses(sample.variables, sample.terms, typ, root)
-    notes, response = fit_notes(given, fit), fit.working * root[:, None]
+    notes, response = fit_notes(given, fit) + slope_notes(sample, fit), fit.working * root[:, None]
     if sample.units is None:
-        return Sandwich(response, model, covariance), tested, notes
-    return UnitSandwich(response, model, covariance, sample.units.codes), tested, notes
+        return Sandwich(response, model, covariance, fit.caution), tested, notes
+    return UnitSandwich(response, model, covariance, fit.caution, sample.units.codes), tested, notes
 
 
 def _each_term(
@@ -123,6 +124,7 @@ def _each_term(
     settings: Settings,
 ) -> dict[Term, SingleResult]:
     offered = ("f",) if isinstance(engine, _Manova) else ("f", "reflection")
+    offered += ("blend",) * isinstance(engine, Repeated)
     asked, results = pick_pvalue(settings.pvalue, offered, "A model with several terms"), {}
     for term, space in tested.items():
         name, how = ":".join(term), "f"
@@ -138,11 +140,12 @@ def _each_term(
             if asked != "auto":
                 how = asked
             elif not isinstance(engine, _Manova) and not engine.accurate(space):
-                how = "reflection"
+                how = offered[-1]
             with within(f"the term {name}"):
                 outcome = engine.test(space, how, settings.fresh())
+        mean = "turn within units" if isinstance(engine, Repeated) else "{noun}"
         said = replace(
-            words, title=engine.title, null=f"The term {name} has no effect on the mean {{noun}}."
+            words, title=engine.title, null=f"The term {name} has no effect on the mean {mean}."
         )
         results[term] = to_result(said, sample, outcome, how, settings)
     return results
@@ -224,6 +227,9 @@ def test_terms(
     else:
         results, notes = _with_units(sample, settings, typ, asked)
     notes = [*sample.notes, *empty_cells(sample), *notes]
+    if method == "welch":
+        level = 1 - settings.confidence_level
+        notes += curvature_notes(sample, [t for t in sample.terms if results[t].pvalue <= level])
     given = "all the others" if typ == 3 else "those that do not contain it"
     tests = "; ".join(dict.fromkeys(each._words.title for each in results.values()))
     return MultiResult(

@@ -230,21 +230,26 @@ class TestBlocks:
     def test_three_conditions_a_third_of_a_turn_apart(self):
         # T² is at its bound whenever the subjects take one order, or two that are not opposite.
         exact = (6 + 12 * (2**8 - 2)) / 6**8
-        result = self.frame(0, 120, 240).directional.anova("group | subject", n_resamples=49_999)
+        frame = self.frame(0, 120, 240)
+        assert frame.directional.anova("group | subject").pvalue == 2 / 256
+        result = frame.directional.anova(
+            "group | subject", pvalue="permutation", n_resamples=49_999
+        )
         assert result.pvalue == pytest.approx(exact, abs=3 * result.monte_carlo_error)
 
     def test_no_change_at_all(self):
         assert self.frame(0, 0).directional.anova("group | subject").pvalue == 1
 
-    def test_on_the_circle_it_is_the_paired_t_test(self):
+    def test_on_the_circle_it_is_the_t_test_of_the_sines(self):
         turns = np.array([5, -2, 8, 3, 11, 0, 4, 6])
         frame = self.frame(0, turns)
-        expected = stats.ttest_1samp(turns, 0)
+        expected = stats.ttest_1samp(np.sin(np.radians(turns)), 0)
         assert frame.directional.anova("group | subject", **F).pvalue == pytest.approx(
             expected.pvalue
         )
-        row = frame.directional.pairwise("group | subject", **F).table.iloc[0]
-        assert (row.angle_low, row.angle_high) == pytest.approx(expected.confidence_interval())
+        row = self.frame(0, turns / 100).directional.pairwise("group | subject", **F).table.iloc[0]
+        limits = stats.ttest_1samp(turns / 100, 0).confidence_interval()
+        assert (row.angle_low, row.angle_high) == pytest.approx(limits, rel=1e-5)
 
     def test_incomplete_blocks_are_reported(self):
         result = self.frame(0, 10, 25).drop([0, 8, 9]).directional.anova("group | subject")
