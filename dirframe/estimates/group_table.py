@@ -7,42 +7,11 @@ import pandas as pd
 
 from dirframe.columns.coordinates import Coordinates
 from dirframe.distributions.concentration import fisher_kappa, watson_kappa
-from dirframe.distributions.tails import f_quantile, hotelling_quantile
 from dirframe.errors import quiet
-from dirframe.estimates.precision import covariance, isotropic_precision
-from dirframe.estimates.screening import uniform_tail
+from dirframe.estimates.cones import ConeRule, cones, fisher_cones
 from dirframe.geometry.sums import sum_by_code
-from dirframe.sample.moments import Moments
 from dirframe.sample.sample import Sample
-from dirframe.typing import FloatArray, IntArray
-
-
-def whole_space(axial: bool) -> float:
-    """The largest angle that there can be between two values."""
-    return np.pi / 2 if axial else np.pi
-
-
-@quiet
-def cones(sample: Sample, level: float) -> FloatArray:
-    """Long semi-axis of each mean's confidence ellipse, in radians."""
-    moments, tail = sample.moments, 1 - level
-    n, p = moments.n, moments.p
-    squares = p * f_quantile(tail, p, p * (n - 1)) / isotropic_precision(moments)
-    full = np.flatnonzero(n > p)
-    if p > 1 and len(full) and not sample.is_table:
-        # Among many small groups in high dimensions, only the large ones get a q x q matrix.
-        apart = len(full) < moments.k
-        spread = covariance(sample.select(full).moments) if apart else covariance(moments)[full]
-        longest = np.linalg.eigvalsh(np.nan_to_num(spread, nan=1e9, posinf=1e9, neginf=-1e9))[:, -1]
-        squares[full] = hotelling_quantile(tail, p, n[full] - 1) * longest.clip(0)
-    bounded = (n > 1) & moments.has_mean & (uniform_tail(moments) <= tail)
-    return np.fmin(np.where(bounded, np.sqrt(squares), np.inf), whole_space(moments.axial))
-
-
-def fisher_cones(moments: Moments, level: float) -> FloatArray:
-    """Fisher's confidence cone on the sphere, in radians."""
-    versine = moments.deficit / moments.length * np.expm1(-np.log1p(-level) / (moments.n - 1))
-    return np.asarray(2 * np.arcsin(np.sqrt(versine / 2).clip(0, 1)))
+from dirframe.typing import BoolArray, FloatArray, IntArray
 
 
 def length_and_sd(
@@ -95,7 +64,7 @@ def _within_units(means: Sample) -> dict[str, FloatArray | IntArray]:
 
 
 @quiet
-def group_table(sample: Sample, level: float) -> pd.DataFrame:
+def group_table(sample: Sample, level: float, cone: ConeRule) -> pd.DataFrame:
     """One row a group, in the user's coordinates."""
     moments, coordinates = sample.moments, sample.coordinates
     n, q = moments.n, moments.q
@@ -107,7 +76,7 @@ def group_table(sample: Sample, level: float) -> pd.DataFrame:
         "mean_resultant_length": length,
         "sd": coordinates.angle(sd),
         "kappa": _kappa(moments.deficit / n, coordinates),
-        "cone": coordinates.angle(cones(sample, level)),
+        "cone": coordinates.angle(cones(sample, level, cone)),
     }
     if moments.axial:
         columns |= {f"eigenvalue_{j + 1}": each for j, each in enumerate(moments.eigenvalues.T)}
@@ -127,14 +96,19 @@ def group_table(sample: Sample, level: float) -> pd.DataFrame:
 
 
 @quiet
-def polarity_notes(sample: Sample) -> list[str]:
-    """A note on directions that lie tightly along one axis, at both of its ends."""
+def both_ways(sample: Sample) -> BoolArray:
+    """Which groups of directions lie tightly along one axis, at both of its ends."""
     moments = sample.moments
     loose = (moments.deficit > 0.15 * moments.n) & (moments.n > 5)
     if moments.axial or moments.q > 3 or sample.is_table or not loose.any():
-        return []
+        return np.zeros(sample.k, dtype=bool)
     top = moments.eigenvalues[:, 0]
-    mixed = loose & (top > 0.87) & (moments.length / moments.n < top - 0.15)
+    return loose & (top > 0.87) & (moments.length / moments.n < top - 0.15)
+
+
+def polarity_notes(sample: Sample) -> list[str]:
+    """A note on those."""
+    mixed = both_ways(sample)
     if not mixed.any():
         return []
     return [

@@ -7,7 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from dirframe.distributions.tails import chi2_tail
-from dirframe.estimates.group_table import polarity_notes
+from dirframe.errors import quiet
+from dirframe.estimates.group_table import both_ways, polarity_notes
+from dirframe.estimates.patterns import patterns
 from dirframe.estimates.screening import bartlett, uniform_tail
 from dirframe.estimates.serial import serial_notes
 from dirframe.geometry.linalg import dot, trace
@@ -15,20 +17,80 @@ from dirframe.geometry.sphere import tangent
 from dirframe.sample.moments import Moments, RowMoments
 from dirframe.sample.rows import RowFunction
 from dirframe.sample.sample import Sample
-from dirframe.typing import FloatArray
+from dirframe.sample.unit_means import as_described
+from dirframe.typing import BoolArray, FloatArray
+
+MISLEADS = "A test of means can then mislead."
+_PATTERNS = {
+    "girdle": "is a girdle, spread along a great circle, so it has no one mean {noun}",
+    "clusters": "falls into several clusters, so one mean {noun} does not describe it",
+}
+
+
+def _advice(sample: Sample, pattern: str) -> str:
+    """What to do about a girdle or clusters, wherever one is noted."""
+    look = {
+        "girdle": "Look at it with plot.",
+        "clusters": "Look at them with plot; to keep them apart, label them and pass that as by=.",
+    }[pattern]
+    return f"Compare the groups with homogeneity. {look}" if sample.k > 1 else look
+
+
+def no_one_mean(sample: Sample, outcome: str = "", subject: str = "") -> list[str]:
+    """Notes on girdles, clusters and mixed polarities. `outcome` is what follows for a test."""
+    found, notes = patterns(sample), polarity_notes(sample)
+    if not found.either.any():
+        return notes
+    unexplained = ~both_ways(sample)
+    for pattern, which in found._asdict().items():
+        if (which & unexplained).any():
+            said = _PATTERNS[pattern].format(noun=sample.coordinates.noun)
+            lead = f"{subject or sample.named(which & unexplained)} {said}."
+            notes.append(" ".join(filter(None, [lead, outcome, _advice(sample, pattern)])))
+    return notes
+
+
+def _is_vague(moments: Moments) -> BoolArray:
+    """Any four rows would seem uniform."""
+    return (uniform_tail(moments) > 0.05) & (moments.n > 4)
+
+
+@quiet
+def means_do_not_apply(sample: Sample) -> bool:
+    """Whether a test of means is noted for a girdle, for clusters, or for no clear mean."""
+    described = as_described(sample)
+    return bool((patterns(described).either | _is_vague(described.moments)).any())
 
 
 def vague_means(sample: Sample, moments: Moments) -> list[str]:
-    """Notes on groups whose mean may say little. Any four rows would seem uniform."""
-    vague = (uniform_tail(moments) > 0.05) & (moments.n > 4)
-    if not vague.any():
-        return polarity_notes(sample)
-    return [
-        *polarity_notes(sample),
-        f"{sample.named(vague)} has no clear mean {sample.coordinates.noun} (uniformity is not "
-        "rejected at 5%), so comparing means says little. homogeneity compares whole "
-        "distributions.",
-    ]
+    """Notes on groups whose mean may say little, for a test about means."""
+    notes = no_one_mean(sample, MISLEADS)
+    vague = _is_vague(moments) & ~patterns(sample).either
+    if vague.any():
+        notes.append(
+            f"{sample.named(vague)} has no clear mean {sample.coordinates.noun} (uniformity is not "
+            "rejected at 5%), so comparing means says little. homogeneity compares whole "
+            "distributions."
+        )
+    return notes
+
+
+def paired_patterns(sample: Sample) -> list[str]:
+    """The same for a test within units, which needs no mean of the units themselves."""
+    described = as_described(sample)
+    if not patterns(described).either.any():
+        return []
+    return no_one_mean(described, "A test within units still holds if the units all turn alike.")
+
+
+def residual_patterns(sample: Sample, residuals: FloatArray) -> list[str]:
+    """The same for a model with covariates. `residuals` are its rows, turned to one fitted mean."""
+    rows = replace(sample.rows(), x=residuals, codes=np.zeros(len(residuals), np.intp), k=1)
+    whole = Sample(rows, [()], sample.coordinates, names=())
+    if not patterns(whole).either.any():
+        return []
+    outcome = "A term may be missing from the model, or the rows may have no one mean to fit."
+    return no_one_mean(whole, outcome, "The scatter about the fit")
 
 
 def heavy_rows(sample: Sample) -> list[str]:

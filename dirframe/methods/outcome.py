@@ -12,6 +12,7 @@ from dirframe.errors import (
     choose,
     listing,
 )
+from dirframe.estimates.cones import DEFAULT_CONE
 from dirframe.resampling.engine import DEFAULT_RESAMPLES, Resampled, Settings
 from dirframe.results.single import Partition, SingleResult, Words
 from dirframe.sample.sample import Sample
@@ -134,6 +135,7 @@ def to_result(
         _resampled=resampled,
         _partition=outcome.partition,
         _resampled_minus_log_p=outcome.resampled_minus_log_p,
+        _cone=DEFAULT_CONE,
     )
 
 

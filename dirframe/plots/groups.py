@@ -54,7 +54,7 @@ def plot_groups(
     bins: int | None = None,
     view: View = "net",
     density: bool = False,
-    cone: Cone | None = "asymptotic",
+    cone: Cone | None = "round",
     legend: bool = True,
 ) -> Drawn:
     """A panel for each stratum; the only key is "" if there are none."""

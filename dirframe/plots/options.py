@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 Kind: TypeAlias = Literal["dots", "rose", "poles", "great_circles"]
 View: TypeAlias = Literal["net", "mean"]
-Cone: TypeAlias = Literal["asymptotic", "fisher"]
+Cone: TypeAlias = Literal["round", "asymptotic", "fisher"]
 
 AxesLike: TypeAlias = "Axes | Sequence[Axes] | Sequence[Sequence[Axes]] | NDArray[np.object_]"
 Drawn: TypeAlias = "Axes | NDArray[np.object_]"  # an array of Axes for several panels

@@ -11,7 +11,7 @@ from dirframe.distributions.fisher import VonMisesFisher
 from dirframe.distributions.tails import chi2_tail, f_tail
 from dirframe.distributions.watson import Watson
 from dirframe.errors import DirframeError, check_options, choose, quiet
-from dirframe.estimates.group_table import cones, fisher_cones, group_table
+from dirframe.estimates.cones import DEFAULT_CONE, cones, fisher_cones
 from dirframe.geometry.sphere import align, angle_between, tangent_basis
 from dirframe.plots.options import AxesLike, Drawn
 from dirframe.results.report import label
@@ -71,9 +71,9 @@ def samples(
 
     check_options(plot_groups, options, "plot")
     first, panels = next(iter(parts.values())), {}
-    cone = options.get("cone", "asymptotic")
+    cone = options.get("cone", DEFAULT_CONE)
     if cone is not None:
-        choose("cone", cone, ("asymptotic", "fisher"))
+        choose("cone", cone, ("round", "asymptotic", "fisher"))
     if cone == "fisher" and (first.coordinates.q != 3 or first.coordinates.axial):
         raise DirframeError('cone="fisher" is for directions on the sphere. Leave it out.')
     for key, given in parts.items():
@@ -85,7 +85,9 @@ def samples(
             rows if isinstance(rows, Rows) else Rows(np.empty((0, moments.q)), np.empty(0, int), 0),
             [label(each) for each in sample.labels],
             np.where(moments.has_mean[:, None], moments.mean, np.nan),
-            fisher_cones(moments, level) if cone == "fisher" else cones(sample, level),
+            fisher_cones(moments, level)
+            if cone == "fisher"
+            else cones(sample, level, cone or DEFAULT_CONE),
             moments.pooled()[0],
             _units(sample),
             sample.is_weighted or bool(sample.within and sample.within.mean_weight is not None),
@@ -94,10 +96,12 @@ def samples(
 
 
 def data(result: SingleResult, ax: AxesLike | None, **options: object) -> Drawn:
+    options = {"cone": result._cone, **options}
     return samples({(): result._sample}, result.confidence_level, ax, options)
 
 
 def strata(result: MultiResult, ax: AxesLike | None, **options: object) -> Drawn:
+    options = {"cone": result._first._cone, **options}
     return samples(result._samples, result.confidence_level, ax, options)
 
 
@@ -128,7 +132,7 @@ def qq(result: SingleResult, ax: AxesLike | None) -> Drawn:
     if sample.rows("A Q-Q plot").is_uneven:
         raise DirframeError("A Q-Q plot is for equal rows. Run the test without weights= for it.")
     rows, means = sample.moments.rows, sample.moments.mean
-    family, kappas = Watson if rows.axial else VonMisesFisher, group_table(sample, 0.95).kappa
+    family, kappas = Watson if rows.axial else VonMisesFisher, result._groups.kappa
     panels: dict[str, dict[str, FloatArray]] = {}
     for name, part, mean, kappa in zip(sample.labels, rows.slices, means, kappas, strict=True):
         if not np.isfinite(kappa):

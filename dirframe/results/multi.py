@@ -110,8 +110,8 @@ class MultiResult(Reportable):
 
     @cached_property
     def _groups(self) -> dict[Label, pd.DataFrame]:
-        level = self.confidence_level
-        return {key: group_table(sample, level) for key, sample in self._described.items()}
+        level, cone = self.confidence_level, self._first._cone
+        return {key: group_table(sample, level, cone) for key, sample in self._described.items()}
 
     @property
     def groups(self) -> pd.DataFrame:

@@ -13,6 +13,7 @@ import pandas as pd
 
 from dirframe.distributions.tails import f_quantile
 from dirframe.errors import quiet
+from dirframe.estimates.cones import ConeRule
 from dirframe.estimates.group_table import group_table
 from dirframe.plots.options import AxesLike, Drawn
 from dirframe.resampling.engine import Resampled
@@ -108,6 +109,7 @@ class SingleResult(Reportable):
     _resampled: Resampled | None = None
     _partition: Partition | None = None
     _resampled_minus_log_p: bool = False  # turning those back into F is too slow to do unasked
+    _cone: ConeRule = "asymptotic"  # what a result shows if it was stored without this field
 
     def __getattr__(self, name: str) -> Any:
         if name in self.__dict__.get("_details", ()):
@@ -153,7 +155,7 @@ class SingleResult(Reportable):
 
     @cached_property
     def _groups(self) -> pd.DataFrame:
-        return group_table(self._described, self.confidence_level)
+        return group_table(self._described, self.confidence_level, self._cone)
 
     @property
     def groups(self) -> pd.DataFrame:

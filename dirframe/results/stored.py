@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 
 from dirframe.columns.coordinates import Coordinates
 from dirframe.errors import DirframeError
+from dirframe.estimates.patterns import sums_with_patterns
 from dirframe.formula.parse import Expression
 from dirframe.formula.recipe import Recipe
 from dirframe.resampling.engine import Resampled
@@ -64,7 +65,7 @@ def _record(value: Any) -> object:
         return value
     if isinstance(value, Sample) and isinstance(value.source, Partitions):
         # The partitions may be gone when it is opened.
-        value = dataclasses.replace(value, source=Sums.of(value.moments))
+        value = dataclasses.replace(value, source=sums_with_patterns(value))
     fields = {
         f.name.lstrip("_"): _record(getattr(value, f.name)) for f in dataclasses.fields(value)
     }

@@ -58,6 +58,10 @@ class Partitions:
     def gram(self, function: RowFunction, *per_group: FloatArray) -> FloatArray:
         return self._add_up(Rows.gram, function, per_group)
 
+    def added(self, of_rows: Callable[[Rows], FloatArray]) -> FloatArray:
+        """The sum of what a function makes of each partition's rows."""
+        return self._add_up(partial(_applied, of_rows), np.asarray, ())
+
     def _add_up(
         self, how: RowFunction, function: RowFunction, per_group: Sequence[FloatArray]
     ) -> FloatArray:
@@ -83,6 +87,10 @@ class Partitions:
             return how(
                 rows.mapped(self.transform) if self.transform else rows, function, *per_group
             )
+
+
+def _applied(of_rows: Callable[[Rows], FloatArray], rows: Rows, _: RowFunction) -> FloatArray:
+    return of_rows(rows)
 
 
 def _sum(parts: list[Floats]) -> Floats:

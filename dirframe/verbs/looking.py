@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from dirframe.errors import DirframeError, choose
-from dirframe.estimates.group_table import group_table, polarity_notes, undefined_notes
+from dirframe.estimates.group_table import group_table, undefined_notes
 from dirframe.estimates.means_frame import factor_columns, means_frame, means_to_list
 from dirframe.formula.entry import read_strata
 from dirframe.formula.request import Request
 from dirframe.formula.table_of_means import table_columns
-from dirframe.methods.cautions import with_serial_note
+from dirframe.methods.cautions import no_one_mean, with_serial_note
 from dirframe.methods.pairs.beran_fisher import bootstrap_cones
 from dirframe.plots.options import AxesLike, Drawn, PlotOptions, check_panels
 from dirframe.resampling.engine import DEFAULT_RESAMPLES, Settings
@@ -37,7 +37,7 @@ def describe(
     weights: Label = None,
     missing: Missing = "drop",
     confidence_level: float = 0.95,
-    cone: Literal["asymptotic", "bootstrap"] = "asymptotic",
+    cone: Literal["round", "asymptotic", "bootstrap"] = "round",
     n_resamples: int = DEFAULT_RESAMPLES,
     rng: Seed = 0,
     group_n: Label = None,
@@ -46,15 +46,18 @@ def describe(
 ) -> pd.DataFrame:
     """Each group's size, mean, spread and confidence cone.
 
-    Dropped rows, and the reason for any NaN, are reported in a `DirframeWarning`.
+    Dropped rows, the reason for any NaN, and groups that one mean does not describe (girdles, or
+    several clusters) are reported in a `DirframeWarning`.
 
     With no groups in the formula, all rows are one group.
 
     Parameters
     ----------
-    cone : {"asymptotic", "bootstrap"}
-        The long semi-axis of the distribution-free confidence ellipse, or Beran and Fisher's
-        bootstrap cone.
+    cone : {"round", "asymptotic", "bootstrap"}
+        The default is a circle that holds the mean as often as its level says, whether the
+        scatter is round or oval; it is near alpha95 for a round group, and the whole space for a
+        girdle or several clusters. The others are the long semi-axis of the distribution-free
+        confidence ellipse, which is wider, and Beran and Fisher's bootstrap cone.
     n_resamples : int
         For the bootstrap cone.
     group_n, group_k, group_r : column name, optional
@@ -78,7 +81,7 @@ def describe(
     [2.3, 0.9, 11.4]
     """
     settings = Settings("auto", n_resamples, rng, confidence_level)
-    bootstrap = choose("cone", cone, ("asymptotic", "bootstrap")) == "bootstrap"
+    bootstrap = choose("cone", cone, ("round", "asymptotic", "bootstrap")) == "bootstrap"
     if not bootstrap and n_resamples != DEFAULT_RESAMPLES:
         raise DirframeError('n_resamples is for cone="bootstrap". Pass that too, or leave it out.')
     table = table_columns({"group_n": group_n, "group_k": group_k, "group_r": group_r}, counts)
@@ -89,10 +92,10 @@ def describe(
 
     def described(sample: Sample) -> pd.DataFrame:
         sample = unit_means(with_serial_note(sample))
-        found = group_table(sample, confidence_level)
+        found = group_table(sample, confidence_level, "round" if cone == "round" else "asymptotic")
         if bootstrap:
             found["cone"] = sample.coordinates.angle(bootstrap_cones(sample, settings.fresh()))
-        notes.extend([*sample.notes, *undefined_notes(sample), *polarity_notes(sample)])
+        notes.extend([*sample.notes, *undefined_notes(sample), *no_one_mean(sample)])
         return found
 
     tables = strata.each(described)
@@ -135,9 +138,8 @@ def plot(
             On the sphere: the usual net, or a close view centred on the mean.
         density : bool
             On the sphere, add contours that hold 50% and 90% of each group.
-        cone : {"asymptotic", "fisher", None}
-            The cone of `describe`, Fisher's (alpha95 at the default level; much smaller for
-            groups of three or four rows), or none.
+        cone : {"round", "asymptotic", "fisher", None}
+            One of the cones of `describe`, Fisher's (alpha95 at the default level), or none.
         legend : bool
             Whether to draw the legend.
 

@@ -60,17 +60,19 @@ def test_the_turbidites():
     )
 
 
-def test_the_cone_on_tight_angles_is_students_interval():
+def test_the_asymptotic_cone_on_tight_angles_is_students_interval():
     values = np.array([1, 3, 4, 7, 9, -2]) / 100
     low, high = stats.ttest_1samp(values, 0).confidence_interval(0.9)
-    found = dirframe.describe("degrees(a)", {"a": values}, confidence_level=0.9)
+    found = dirframe.describe("degrees(a)", {"a": values}, confidence_level=0.9, cone="asymptotic")
     assert found.cone.iloc[0] == pytest.approx((high - low) / 2, rel=1e-5)
 
 
 @pytest.mark.parametrize("axial", [False, True])
-def test_cones_cover_the_mean_of_oval_data(axial):
+def test_asymptotic_cones_cover_the_mean_of_oval_data(axial):
     frame = dirframe.vector(Kent(kappa=50, beta=20).rvs(15_000, 0), axial=axial).to_frame()
-    table = frame.assign(group=np.arange(15_000) % 1000).directional.describe("group")
+    table = frame.assign(group=np.arange(15_000) % 1000).directional.describe(
+        "group", cone="asymptotic"
+    )
     assert 0.95 < (np.degrees(np.arccos(table.mean_z)) <= table.cone).mean() < 0.995
 
 

@@ -10,6 +10,7 @@ from dirframe import limits
 from dirframe.distributions.tails import f_tail
 from dirframe.errors import DirframeError
 from dirframe.geometry.linalg import column_space
+from dirframe.methods.cautions import vague_means
 from dirframe.methods.means.anova import AnovaTest
 from dirframe.methods.outcome import Approximation, Outcome
 from dirframe.sample.moments import Moments
@@ -120,3 +121,4 @@ class EmbeddedManova(AnovaTest):
         found = pillai_test(embedded(rows.x, rows.axial), tested, constant / np.sqrt(len(groups)))
         outcome.statistic, outcome.df, outcome.pvalue = found.statistic, found.df, found.pvalue
         outcome.details, outcome.notes = found.details, found.notes
+        outcome.notes += vague_means(self._sample, self._moments)

@@ -14,6 +14,7 @@ from dirframe.errors import DirframeError
 from dirframe.geometry.linalg import apply, column_space, dot, inverse, norm, trace, transpose
 from dirframe.geometry.sphere import TINY
 from dirframe.methods.base import Test
+from dirframe.methods.cautions import paired_patterns
 from dirframe.methods.means.unit_offsets import Cells, block_offsets
 from dirframe.methods.outcome import Outcome, pick_pvalue
 from dirframe.resampling.draws import Draws, Flip, Relabel
@@ -158,7 +159,7 @@ class PairedAnova(Test):
 
     def _remark(self, outcome: Outcome, how: str) -> None:
         cells, coordinates = self._cells, self._sample.coordinates
-        outcome.notes += cells.notes
+        outcome.notes += cells.notes + paired_patterns(self._sample)
         outcome.details["n_blocks"] = len(cells.offsets)
         shifts = cells.offsets.sum(axis=0) / cells.present.sum(axis=0).clip(1)[:, None]
         largest = max(norm(shifts - each).max() for each in shifts)

@@ -14,9 +14,19 @@ from dirframe.formula.model_matrix import sloped
 from dirframe.geometry.circle import from_angle, signed_angle, to_angle, wrap
 from dirframe.geometry.linalg import column_space, dot, norm, top_eigenvector
 from dirframe.geometry.slopes import steep_trend
-from dirframe.geometry.sphere import align, exp_map, log_map, tangent, tangent_basis, turn, unit
+from dirframe.geometry.sphere import (
+    align,
+    carry,
+    exp_map,
+    log_map,
+    tangent,
+    tangent_basis,
+    turn,
+    unit,
+)
 from dirframe.geometry.sums import sum_by_code
 from dirframe.geometry.unwrap import unwrap_cells
+from dirframe.methods.cautions import MISLEADS, no_one_mean, residual_patterns
 from dirframe.sample.factors import Factor, cross
 from dirframe.sample.moments import Moments, RowMoments
 from dirframe.sample.rows import Rows
@@ -194,10 +204,15 @@ def _caution(residuals: FloatArray, masses: FloatArray, columns: int) -> float:
 def fit_notes(given: Sample, fit: Fit) -> list[str]:
     """Doubts about a fit to `given.in_order()`."""
     notes = fit.chart.notes(fit.position)
-    if given.has_only_factors or given.rows().counts is not None:
+    if given.has_only_factors:
+        return notes + no_one_mean(given, MISLEADS)
+    order, fitted = given.order(), np.empty_like(given.x)
+    fitted[order] = fit.chart.exp(fit.position)
+    notes += residual_patterns(given, carry(given.x, fitted, fit.chart.centre))
+    if given.rows().counts is not None:
         return notes
     residuals = np.empty_like(fit.position)
-    residuals[given.order()] = fit.working - fit.position
+    residuals[order] = fit.working - fit.position
     return notes + serial_notes(given, residuals)
 
 

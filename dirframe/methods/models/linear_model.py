@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from dirframe.errors import DirframeError, listing, quiet
+from dirframe.estimates.cones import DEFAULT_CONE
 from dirframe.formula.model_matrix import check_size, coded
 from dirframe.formula.recipe import Recipe
 from dirframe.geometry.circle import signed_angle, wrap
@@ -164,6 +165,7 @@ def linear_model(given: Sample, recipe: Recipe, confidence_level: float) -> Mode
         _coefficients=coefficients,
         _estimates=estimates,
         _estimable=None if kept.all() else column_space(matrix.T),
+        _cone=DEFAULT_CONE,
     )
 
 

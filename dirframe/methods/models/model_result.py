@@ -14,6 +14,7 @@ from dirframe.columns.constructors import column
 from dirframe.columns.foreign import as_table
 from dirframe.columns.scalar import Direction
 from dirframe.errors import check_share, plural, quiet, warn
+from dirframe.estimates.cones import ConeRule
 from dirframe.formula.recipe import Recipe
 from dirframe.geometry.circle import signed_angle
 from dirframe.geometry.linalg import norm
@@ -64,6 +65,7 @@ class ModelResult(Reportable):
     _coefficients: FloatArray  # (columns, p) in the chart; 0 for an aliased column
     _estimates: pd.DataFrame  # a row for each column and component
     _estimable: FloatArray | None
+    _cone: ConeRule = "asymptotic"  # as in `SingleResult`
 
     @cached_property
     def _on_circle(self) -> bool:
@@ -197,6 +199,7 @@ class ModelResult(Reportable):
         >>> import dirframe
         >>> ax = dirframe.lm("direction ~ C(set)", dirframe.datasets.load("desert_ants")).plot()
         """
+        options = {"cone": self._cone, **options}
         return figures.samples({(): self._sample}, self.confidence_level, ax, options)
 
     def _report(self) -> Report:

@@ -11,7 +11,7 @@ import numpy as np
 from dirframe.errors import DirframeError, choose, listing, plural, quiet, within
 from dirframe.formula.model_matrix import check_size, span
 from dirframe.geometry.linalg import column_space
-from dirframe.methods.cautions import vague_means
+from dirframe.methods.cautions import MISLEADS, no_one_mean, paired_patterns, vague_means
 from dirframe.methods.means.manova import check_room, embedded, pillai_test
 from dirframe.methods.means.welch import COVARIANCES, Covariance, WelchAnova, few_rows
 from dirframe.methods.models.by_unit import UnitSandwich
@@ -104,7 +104,9 @@ def _engine(
     check_size(sample.variables, sample.terms, size)
     if method == "manova":
         model, tested = hypotheses(sample.variables, sample.terms, typ, np.ones(size))
-        return _Manova(sample, model), tested, circling(sample, sample.terms, sample.cells.codes)
+        notes = no_one_mean(given, MISLEADS) if given.has_only_factors else []
+        notes += circling(sample, sample.terms, sample.cells.codes)
+        return _Manova(sample, model), tested, notes
     fit = fit_model(
         sample, np.hstack([span(sample.variables, term, size) for term in [(), *sample.terms]])
     )
@@ -174,7 +176,7 @@ def _with_units(
     check_size(sample.variables, sample.terms, len(sample.x))
     engine, name = Repeated(sample.in_order()), sample.units.name
     assumes = f"the levels of {name} are independent of one another"
-    results, notes = {}, engine.notes
+    results, notes = {}, engine.notes + (paired_patterns(sample) if sample.has_only_factors else [])
     if engine.within:
         words = Wording("paired", "", "T²", assumes, "", _FINDING)
         results = _each_term(engine, engine.prepare(typ), sample, words, settings)

@@ -16,7 +16,7 @@ import numpy as np
 
 from dirframe import limits
 from dirframe.errors import DirframeError, check_flag, quiet
-from dirframe.estimates.group_table import whole_space
+from dirframe.estimates.cones import whole_space
 from dirframe.geometry.circle import signed_angle
 from dirframe.geometry.linalg import dot, outer
 from dirframe.geometry.sphere import align, angle_between, heading, turn

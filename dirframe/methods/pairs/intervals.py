@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from dirframe.distributions.tails import f_quantile, hotelling_quantile
-from dirframe.estimates.group_table import whole_space
+from dirframe.estimates.cones import whole_space
 from dirframe.estimates.precision import covariance, isotropic_precision
 from dirframe.geometry.ellipse import reach
 from dirframe.geometry.linalg import dot, norm, sandwich, trace

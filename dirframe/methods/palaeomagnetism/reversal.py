@@ -9,7 +9,7 @@ import numpy as np
 from dirframe.errors import DirframeError, listing, show
 from dirframe.geometry.linalg import dot, top_eigenvector
 from dirframe.geometry.sphere import angle_between
-from dirframe.methods.cautions import with_serial_note
+from dirframe.methods.cautions import vague_means, with_serial_note
 from dirframe.methods.means.fisher_family import WatsonVAnova
 from dirframe.methods.means.welch import WelchAnova
 from dirframe.methods.outcome import Outcome
@@ -133,4 +133,5 @@ class ReversalTest(WatsonVAnova):
 
     def _remark(self, outcome: Outcome, how: str) -> None:
         outcome.df = ()
+        outcome.notes += vague_means(self._sample, self._moments)
         outcome.details["kappa"] = tuple(self._kappa(self._moments).tolist())

@@ -13,6 +13,7 @@ from dirframe.errors import DirframeError, quiet, within
 from dirframe.geometry.linalg import outer, top_eigenvalue_3d
 from dirframe.geometry.sphere import angle_between, pole, untilt
 from dirframe.methods.base import Test
+from dirframe.methods.cautions import no_one_mean
 from dirframe.methods.means.welch import WelchAnova
 from dirframe.methods.outcome import Outcome, to_result
 from dirframe.methods.palaeomagnetism.reversal import opposed
@@ -88,6 +89,15 @@ def _one_polarity(
         reading += ", with the rarer polarity flipped"
     before = replace(sample.with_vectors(x), reading=reading)
     return before, replace(sample.with_vectors(untilt(x, *beds)), reading=f"{reading}, untilted")
+
+
+def _unfolded_patterns(
+    sample: Sample, beds: tuple[FloatArray, FloatArray], best: float
+) -> list[str]:
+    """Folding makes clusters and girdles, so only those that no unfolding removes are noted."""
+    tightest = _one_polarity(sample, (beds[0], beds[1] * best / 100), 100)[1]
+    outcome = "That is so at the best unfolding, and the fold test seeks one direction."
+    return no_one_mean(tightest, outcome)
 
 
 def _bootstrap(
@@ -169,6 +179,7 @@ def fold_test(sample: Sample, settings: Settings) -> FoldResult:
         )
     if sample.moments.n.sum() < 20:
         outcome.notes.append("With under 20 sites the bootstrap interval is too narrow.")
+    outcome.notes += _unfolded_patterns(sample, beds, best)
     sample, untilted = _one_polarity(sample, beds, best)
     if sample.k > 1:
         before, after = _limbs(sample, settings), _limbs(untilted, settings)
