@@ -56,4 +56,7 @@ PValue: TypeAlias = Literal[
     "reflection",
     "monte_carlo",
     "blend",
+    "adjusted_f",
+    "expanded",
+    "welch",
 ]

@@ -23,6 +23,8 @@ APPROXIMATIONS = {
     "f": "The F approximation.",
     "chi2": "The chi-square approximation.",
     "asymptotic": "The large-sample distribution.",
+    "adjusted_f": "The F approximation, allowing for the error in the groups' centres.",
+    "welch": "Welch's test of the two means, by its F approximation.",
 }
 
 
@@ -32,6 +34,7 @@ SCHEMES = {
     "reflection": "reflections of the rows about the mean under the null",
     "monte_carlo": "samples simulated from the null model",
     "blend": "reflections, with an allowance for skew",
+    "expanded": "bootstrap resamples of the sites, spread out to allow for their number",
 }
 
 

@@ -78,7 +78,7 @@ def test_spreads(
     between = one_test("concentration", method, sample, settings, options)
     means, results = between._sample, dict[Label, SingleResult]()
     notes = means.notes
-    how = "auto" if settings.pvalue == "monte_carlo" else settings.pvalue
+    how = "auto" if settings.pvalue in ("monte_carlo", "adjusted_f") else settings.pvalue
     try:
         results["within"] = WithinUnits(means)._fit(settings.fresh(pvalue=how))
     except DirframeError as error:

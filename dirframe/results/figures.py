@@ -111,8 +111,9 @@ def null(result: SingleResult, ax: AxesLike | None) -> Drawn:
     values, symbol, observed = result.null_distribution, result._words.symbol, result.statistic
     if values is not None:
         return inference.null_histogram(values, observed, result.pvalue, symbol, ax)
-    if result.pvalue_method == "f" and len(result.df) == 2:
+    if result.pvalue_method in ("f", "adjusted_f", "welch") and len(result.df) == 2:
         symbol, observed = "F", result.details.get("f_statistic", observed)
+        observed /= result.details.get("adjustment", 1.0)
         return inference.null_curve(
             lambda v: f_tail(v, *result.df), observed, result.pvalue, symbol, ax
         )

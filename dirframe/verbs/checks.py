@@ -10,6 +10,7 @@ from dirframe.formula.request import Request
 from dirframe.formula.table_of_means import table_columns
 from dirframe.methods.homogeneity.energy import Distance
 from dirframe.methods.means.welch import Covariance
+from dirframe.methods.one_sample.classes import Boundaries
 from dirframe.methods.registry import (
     ConcentrationMethod,
     HomogeneityMethod,
@@ -146,6 +147,7 @@ class _Uniformity(Testing, total=False):
     method: UniformityMethod | None
     toward: Directions
     resolution: float
+    classes: Boundaries
 
 
 @overload
@@ -185,7 +187,8 @@ def uniformity(
         "moore" and "hotelling" also use each row's weight, or each unit's mean length.
     **options
         For "rayleigh", `toward`, the direction of the V test. For "kuiper", "watson",
-        "rao_spacing" and "gine", `resolution`, the step to which angles were rounded.
+        "rao_spacing" and "gine", `resolution`, the step to which angles were rounded. For any
+        method on the circle, `classes`: "months", or the angles at which unequal classes begin.
 
     Returns
     -------

@@ -43,7 +43,9 @@ def reversal_test(
 ) -> Result:
     """Test whether normal and reversed directions are antipodal.
 
-    This is Watson's V by simulation, classed as by McFadden and McElhinny (1990).
+    The statistic is Watson's V, and the result is classed as by McFadden and McElhinny (1990). By
+    default p and the critical angle come from Welch's test (``pvalue="welch"``), which holds for
+    oval and skewed groups. ``pvalue="monte_carlo"`` is their own simulation of Fisher groups.
 
     The right side is the column of polarities; without one, the principal axis divides the rows.
 
@@ -103,6 +105,9 @@ def fold_test(
 
     A right side names the fold's limbs, whose common mean is then tested before and after
     untilting.
+
+    By default the bootstrap is widened to allow for few sites (``pvalue="expanded"``).
+    ``pvalue="bootstrap"`` is the plain one, whose interval is too narrow under about 20 sites.
 
     Parameters
     ----------

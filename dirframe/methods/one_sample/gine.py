@@ -12,7 +12,9 @@ from dirframe import limits
 from dirframe.distributions.tails import mixture_tail
 from dirframe.geometry.distances import Blocked, Distances, arc, distances, sine
 from dirframe.geometry.linalg import norm
-from dirframe.methods.one_sample.lattice import Rounded
+from dirframe.methods.one_sample.classed import Rounded
+from dirframe.methods.one_sample.classes import Classes, Grid
+from dirframe.methods.one_sample.lattice import Lattice
 from dirframe.methods.one_sample.uniformity import (
     _SMALL,
     UniformityTest,
@@ -56,7 +58,7 @@ class GineTest(Rounded, UniformityTest):
 
     Parameters
     ----------
-    groups, axial, resolution
+    groups, axial, resolution, classes
         As in `KuiperTest`.
 
     Examples
@@ -97,14 +99,38 @@ class GineTest(Rounded, UniformityTest):
 
         return statistic
 
+    def _matters(self, classes: Classes) -> bool:
+        """A grid adds about n step³ / 40 to the statistic."""
+        if not isinstance(classes, Grid):
+            return True
+        step = np.ptp(classes.heights[:2])
+        return bool(
+            self._sample.nobs * step**3 > 0.8 and len(classes.points) <= limits.DISTANCE_ROWS
+        )
+
+    def _of_counts(self, classes: Classes) -> Callable[[FloatArray], FloatArray]:
+        """The statistic of the counts' departures from what each class should hold."""
+        n, axial = self._sample.nobs, self._moments.axial
+        if not isinstance(classes, Grid):
+            even = self._weighted(Lattice(len(classes.points)).vectors(axial))
+            return lambda counts: even(classes.levelled(counts))
+        matrix = Blocked(classes.points, _kernel(3, axial))
+        return lambda counts: matrix.within((counts - n * classes.chances)[:, matrix.order]) / n
+
     def _run(self, how: str, settings: Settings) -> Outcome:
-        rows, n = self._sample.rows(self.method), self._sample.nobs
-        counts = rows.repeats
-        observed = float(self._weighted(rows.x)(counts[None])[0])
+        rows, n, classes = self._sample.rows(self.method), self._sample.nobs, self._classes
+        statistic = self._of_counts(classes) if classes else self._weighted(rows.x)
+        observed = float(statistic((self._tallied(classes) if classes else rows.repeats)[None])[0])
         weights, df, rest = _spectrum(rows.q, rows.axial)
         outcome = Outcome(observed, (), mixture_tail(observed - rest, weights, df))
         kernel, lattice = _kernel(rows.q, rows.axial), self._lattice
-        if how == "monte_carlo" and lattice is not None and self._is_coarse():
+        if how == "monte_carlo" and classes:
+            size = len(classes.points)
+            work = size * max(6, size / 200)
+            outcome.resampled = resample(
+                classes.counts(n), statistic, observed, settings, work=work
+            )
+        elif how == "monte_carlo" and lattice is not None and self._is_coarse():
             draws, statistic = lattice.counts(n), self._weighted(lattice.vectors(rows.axial))
             outcome.resampled = resample(draws, statistic, observed, settings)
         elif how == "monte_carlo":

@@ -11,9 +11,11 @@ from dirframe.distributions.tails import f_tail, rayleigh_tail
 from dirframe.errors import DirframeError
 from dirframe.estimates.group_table import mean_lengths
 from dirframe.geometry.linalg import apply, dot, inverse, norm, transpose
+from dirframe.methods.one_sample.classes import Classes
 from dirframe.methods.one_sample.uniformity import UniformityTest
 from dirframe.methods.outcome import Approximation, Outcome
-from dirframe.resampling.engine import Settings
+from dirframe.resampling.draws import Simulate
+from dirframe.resampling.engine import Settings, resample
 from dirframe.sample.rows import Rows
 from dirframe.typing import FloatArray
 
@@ -52,14 +54,26 @@ class SecondOrderTest(UniformityTest):
     def _auto(self) -> str:
         return "monte_carlo" if self._sample.nobs < _FEW else self.pvalues[0]
 
+    def _matters(self, classes: Classes) -> bool:
+        return self._disturbs(classes.recorded * np.sqrt(self._moments.q), classes)
+
     def _run(self, how: str, settings: Settings) -> Outcome:
-        outcome = Outcome.of(self._approximation(self._rows.x))
+        x, classes = self._rows.x, self._classes
+        if classes:
+            points = classes.standardised(classes.points) / np.sqrt(self._moments.q)
+            x = points[classes.locate(x)]
+        outcome = Outcome.of(self._approximation(x))
         if np.isnan(outcome.statistic):
             raise self._refuse("needs vectors that vary in every dimension", "moore")
-        if how == "monte_carlo":
-            outcome.resampled = self._simulated(
-                lambda x: self._approximation(x).statistic, outcome.statistic, settings
-            )
+
+        def statistic(batch: FloatArray) -> FloatArray:
+            return self._approximation(batch).statistic
+
+        if how == "monte_carlo" and classes:
+            draws = Simulate(x.size, lambda count, rng: points[classes.draw((count, len(x)), rng)])
+            outcome.resampled = resample(draws, statistic, outcome.statistic, settings)
+        elif how == "monte_carlo":
+            outcome.resampled = self._simulated(statistic, outcome.statistic, settings)
         return outcome
 
 

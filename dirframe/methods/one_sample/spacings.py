@@ -5,10 +5,13 @@ Each statistic takes ascending positions in turns, with the number of rows at ea
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 from scipy import special
 
-from dirframe.methods.one_sample.lattice import Rounded
+from dirframe.methods.one_sample.classed import Rounded
+from dirframe.methods.one_sample.classes import Classes
 from dirframe.methods.one_sample.uniformity import UniformityTest
 from dirframe.methods.outcome import Outcome
 from dirframe.resampling.draws import Simulate
@@ -30,7 +33,19 @@ class CircleTest(Rounded, UniformityTest):
     def _auto(self) -> str:
         return "monte_carlo" if self._sample.nobs < 8 or self._is_coarse() else "asymptotic"
 
+    def _in_classes(self, classes: Classes, counts: FloatArray) -> FloatArray:
+        """The statistic of equal classes that are as far from uniform."""
+        turns = np.arange(len(classes.chances)) / len(classes.chances)
+        return self._statistic(turns, classes.levelled(counts), self._sample.nobs)
+
     def _run(self, how: str, settings: Settings) -> Outcome:
+        if classes := self._classes:
+            n, of_counts = self._sample.nobs, partial(self._in_classes, classes)
+            observed = float(of_counts(self._tallied(classes)))
+            outcome = Outcome(observed, (), min(self._tail(observed, n), 1.0))
+            if how == "monte_carlo":
+                outcome.resampled = resample(classes.counts(n), of_counts, observed, settings)
+            return outcome
         n, lattice = self._sample.nobs, self._lattice
         turns, counts = self._positions
         turns = (turns * lattice.size).round() / lattice.size if lattice else turns
@@ -66,6 +81,9 @@ class KuiperTest(CircleTest):
     resolution : float, optional
         The step to which the angles were rounded, or 0 for none. By default it is found from them.
         Coarsely rounded data are compared with uniform samples rounded alike.
+    classes : "months" or sequence of float, optional
+        For classes of unequal width: the angles at which they begin. Each is expected to hold rows
+        in proportion to its width. Monthly dates are recognised without this.
 
     Examples
     --------
@@ -140,7 +158,13 @@ class RaoSpacingTest(CircleTest):
 
     def _is_coarse(self) -> bool:
         """Gaps are of size 1/n, so far finer rounding matters here."""
+        if self._classes:
+            return True
         return self._lattice is not None and self._sample.nobs > 0.01 * self._lattice.size
+
+    def _in_classes(self, classes: Classes, counts: FloatArray) -> FloatArray:
+        """Gaps depend only on which classes are empty."""
+        return self._statistic(np.cumsum(classes.chances), counts, self._sample.nobs)
 
     def _auto(self) -> str:
         return "monte_carlo" if self._sample.nobs < 5000 or self._is_coarse() else "asymptotic"
@@ -157,7 +181,8 @@ class RaoSpacingTest(CircleTest):
 
     def _remark(self, outcome: Outcome, how: str) -> None:
         super()._remark(outcome, how)
-        if self._lattice is not None and self._sample.nobs > self._lattice.size:
+        size = len(self._classes.chances) if self._classes else self._lattice and self._lattice.size
+        if size and self._sample.nobs > size:
             outcome.notes.append(
                 "With more rows than rounded values, the gaps show little and this test has little "
                 'power. Use method="kuiper" or "watson".'

@@ -12,9 +12,11 @@ from dirframe.columns.series import Directions, one_vector
 from dirframe.distributions.tails import chi2_tail, rayleigh_tail
 from dirframe.estimates.screening import bingham_statistic
 from dirframe.geometry.circle import double
-from dirframe.geometry.linalg import dot
+from dirframe.geometry.linalg import dot, outer
 from dirframe.geometry.sphere import unit
-from dirframe.methods.base import Groups, Test
+from dirframe.methods.base import Groups
+from dirframe.methods.one_sample.classed import Classed
+from dirframe.methods.one_sample.classes import Boundaries, Classes
 from dirframe.methods.outcome import Approximation, Outcome
 from dirframe.resampling.draws import Simulate
 from dirframe.resampling.engine import Resampled, Settings, resample
@@ -23,10 +25,11 @@ from dirframe.sample.rows import Rows
 from dirframe.typing import FloatArray
 
 _SMALL = 30  # rows under which an approximation that needs it gives way to simulation
+_SHIFT = 0.05  # a squared bias or an excess variance, against the variance, that moves no p
 _SMALL_WEIGHTED = 50  # effective rows
 
 
-class UniformityTest(Test):
+class UniformityTest(Classed):
     """One group against the uniform distribution."""
 
     null = "The {nouns} are uniformly distributed."
@@ -51,6 +54,12 @@ class UniformityTest(Test):
         draws = Simulate(n * width, lambda count, rng: unit(rng.standard_normal((count, n, q))))
         return resample(draws, statistic, observed, settings, work=4 * n * width * q)
 
+    def _disturbs(self, features: FloatArray, classes: Classes) -> bool:
+        """Whether a sum of features, each of variance 1 over the whole space, feels the classes."""
+        mean, n = classes.chances @ features, self._moments.n[0]
+        spread = np.linalg.eigvalsh(features.T * classes.chances @ features)[-1]
+        return bool(n * mean @ mean > _SHIFT or spread > 1 + _SHIFT)
+
 
 class MomentTest(UniformityTest):
     """A test on sums, in which the effective size serves for n."""
@@ -64,7 +73,39 @@ class MomentTest(UniformityTest):
     def _approximation(self, moments: Moments) -> Approximation:
         raise NotImplementedError
 
+    def _features(self, points: FloatArray) -> FloatArray:
+        """What the test sums; under uniformity their covariance is a projection."""
+        raise NotImplementedError
+
+    def _of_scores(self, scores: FloatArray) -> Approximation:
+        """From the sum of the standardised features, over √n."""
+        raise NotImplementedError
+
+    def _matters(self, classes: Classes) -> bool:
+        return self._disturbs(self._features(classes.recorded), classes)
+
+    def _in_classes(self, classes: Classes, how: str, settings: Settings) -> Outcome:
+        moments = self._moments
+        features = classes.standardised(self._features(classes.points)) / np.sqrt(moments.n[0])
+        outcome = Outcome.of(self._of_scores(self._tallied(classes) @ features))
+        if how != "monte_carlo":
+            return outcome
+        counts = classes.counts(self._sample.nobs)
+        draws = Simulate(counts.size, lambda count, rng: counts.random(count, rng) @ features)
+        if moments.is_uneven:
+            masses = np.sort(moments.rows.massed("mean").repeats)
+            draws = Simulate(
+                len(masses) * features.shape[1],
+                lambda count, rng: masses @ features[classes.draw((count, len(masses)), rng)],
+            )
+        outcome.resampled = resample(
+            draws, lambda scores: self._of_scores(scores).statistic, outcome.statistic, settings
+        )
+        return outcome
+
     def _run(self, how: str, settings: Settings) -> Outcome:
+        if self._classes:
+            return self._in_classes(self._classes, how, settings)
         moments = self._moments
         found = self._approximation(moments)
         outcome = Outcome.of(Approximation(found.statistic[0], found.df, found.pvalue[0]))
@@ -95,6 +136,8 @@ class RayleighTest(MomentTest):
     toward : direction, optional
         The expected direction, in the data's coordinates. This gives the V test, of
         u = sqrt(q/n) Σx·toward.
+    classes : "months" or sequence of float, optional
+        As in `KuiperTest`.
 
     Examples
     --------
@@ -115,10 +158,11 @@ class RayleighTest(MomentTest):
         groups: Groups,
         *,
         toward: Directions | None = None,
+        classes: Boundaries | None = None,
         axial: bool | None = None,
         normalize: bool = True,
     ) -> None:
-        super().__init__(groups, axial=axial, normalize=normalize)
+        super().__init__(groups, classes=classes, axial=axial, normalize=normalize)
         coordinates, self._toward = self._sample.coordinates, None
         if toward is not None:
             x = one_vector(toward, coordinates, "toward")
@@ -134,11 +178,22 @@ class RayleighTest(MomentTest):
         statistic = (1 if q == 2 else q) * moments.length**2 / n
         return Approximation(statistic, () if q == 2 else (q,), rayleigh_tail(n, moments.length, q))
 
+    def _features(self, points: FloatArray) -> FloatArray:
+        along = points if self._toward is None else (points @ self._toward)[:, None]
+        return np.asarray(along * np.sqrt(points.shape[1]))
+
+    def _of_scores(self, scores: FloatArray) -> Approximation:
+        if self._toward is not None:
+            return Approximation(scores[..., 0], (), special.ndtr(-scores[..., 0]))
+        (n,), q, square = self._moments.n, self._moments.q, dot(scores, scores)
+        tail = rayleigh_tail(n, np.sqrt(n * square / q).clip(0, n), q)
+        return Approximation(square / (2 if q == 2 else 1), () if q == 2 else (q,), tail)
+
 
 class BinghamTest(MomentTest):
     """Bingham's test against a preferred axis or a girdle: ``method="bingham"``.
 
-    The parameters are `groups` (one) and `axial`, as in `WelchAnova`.
+    The parameters are `groups` (one), `classes` and `axial`, as in `KuiperTest`.
 
     Examples
     --------
@@ -157,4 +212,16 @@ class BinghamTest(MomentTest):
 
     def _approximation(self, moments: Moments) -> Approximation:
         statistic, df = bingham_statistic(moments)
+        return Approximation(statistic, (df,), chi2_tail(statistic, df))
+
+    def _features(self, points: FloatArray) -> FloatArray:
+        q = points.shape[1]
+        if q == 2:  # axes' classes are doubled already
+            return np.asarray(np.sqrt(2) * (points if self._moments.axial else double(points)))
+        excess = (outer(points, points) - np.eye(q) / q).reshape(len(points), -1)
+        return np.asarray(excess * np.sqrt(q * (q + 2) / 2))
+
+    def _of_scores(self, scores: FloatArray) -> Approximation:
+        q, statistic = self._moments.q, dot(scores, scores)
+        df = (q - 1) * (q + 2) // 2
         return Approximation(statistic, (df,), chi2_tail(statistic, df))

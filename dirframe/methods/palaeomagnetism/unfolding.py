@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,8 +10,8 @@ from dirframe import limits
 from dirframe.columns.constructors import column
 from dirframe.columns.series import bedding
 from dirframe.errors import DirframeError, quiet, within
-from dirframe.geometry.linalg import outer, top_eigenvalue_3d
-from dirframe.geometry.sphere import angle_between, pole, untilt
+from dirframe.geometry.linalg import dot, outer, top_eigenvalue_3d, top_eigenvector
+from dirframe.geometry.sphere import angle_between, pole, tangent, untilt
 from dirframe.methods.base import Test
 from dirframe.methods.cautions import no_one_mean
 from dirframe.methods.means.welch import WelchAnova
@@ -23,6 +23,7 @@ from dirframe.results.fold import GRID, FoldResult
 from dirframe.results.report import p_value, percent
 from dirframe.results.single import SingleResult
 from dirframe.sample.moments import RowMoments
+from dirframe.sample.rows import Rows
 from dirframe.sample.sample import Sample
 from dirframe.sample.within import Within
 from dirframe.typing import FloatArray
@@ -39,7 +40,7 @@ class _Fold(Test):
     assumes = "independent sites, and folding about horizontal axes"
     null = "The directions are tightest in situ, at 0% unfolding."
     finding = "unfolding changes the grouping"
-    pvalues = ("bootstrap",)
+    pvalues = ("expanded", "bootstrap")
     groups = (1, np.inf)
     takes_weights = True
 
@@ -121,6 +122,52 @@ def _bootstrap(
     return np.array(shown), np.concatenate(peaks)
 
 
+def _shortfall(x: FloatArray, weights: FloatArray, best: float) -> float:
+    """The factor by which the bootstrap's error falls short, for rows (N, grid, 3).
+
+    Near its peak the fit is a regression on how fast unfolding moves each site, and a residual is
+    too small by its site's leverage (MacKinnon and White 1985).
+    """
+    at = int(np.abs(GRID[:-1] - best).argmin())
+    shares, here = weights / weights.sum(), x[:, at]
+    axis = top_eigenvector(here.T * shares @ here)
+    speeds = tangent((x[:, at + 1] - here) * np.where(here @ axis < 0, -1, 1)[:, None], axis)
+    speeds -= shares @ speeds
+    pulls = shares * dot(speeds, speeds) + 1e-300
+    parts = shares * pulls / (shares @ pulls)  # of the slope's variance
+    kept = (1 - shares - pulls / pulls.sum()).clip(0.1)
+    return float((parts @ kept) ** -0.5)
+
+
+@dataclass(frozen=True, eq=False)
+class Unfolding:
+    """The sample's curve with some resamples', its peak, the resamples' peaks and the interval."""
+
+    curves: FloatArray
+    best: float
+    drawn: FloatArray
+    low: float
+    high: float
+
+    @classmethod
+    def of(
+        cls, rows: Rows, beds: tuple[FloatArray, FloatArray], how: str, settings: Settings
+    ) -> Unfolding:
+        order = rows.order(*beds)
+        x = untilt(rows.x[order, None], beds[0][order, None], beds[1][order, None] * GRID / 100)
+        weights = np.ones(len(x)) if rows.weights is None else rows.weights[order]
+        curves, drawn = _bootstrap(x, weights, settings)
+        best, tail = float(_peak(curves[:1])[0]), (1 - settings.confidence_level) / 2
+        if how == "bootstrap":
+            return cls(curves, best, drawn, *map(float, np.quantile(drawn, [tail, 1 - tail])))
+        inside = (drawn > GRID[0]) & (drawn < GRID[-1])  # the others may lie anywhere beyond
+        spread = best + _shortfall(x, weights, best) * (drawn - best)
+        drawn = np.where(inside, spread, drawn).clip(GRID[0], GRID[-1])
+        # These ends exclude a value exactly when `_two_sided` rejects it.
+        ends, beyond = np.r_[GRID[0], np.sort(drawn), GRID[-1]], int(tail * (len(drawn) + 1) + 1e-9)
+        return cls(curves, best, drawn, float(ends[beyond]), float(ends[-1 - beyond]))
+
+
 def _mean_bedding(
     within: Within, normals: FloatArray
 ) -> tuple[FloatArray, tuple[FloatArray, FloatArray]]:
@@ -155,14 +202,10 @@ def fold_test(sample: Sample, settings: Settings) -> FoldResult:
         )
     limits.check(sample.nobs, limits.DISTANCE_ROWS, "rows for a fold test", "Use site means.")
     limits.check(settings.n_resamples, limits.SIMULATIONS, "resamples of a fold test", "Use fewer.")
-    order = sample.rows("fold_test").order(*beds)
-    x = untilt(sample.x[order, None], beds[0][order, None], beds[1][order, None] * GRID / 100)
-    weights = sample.rows().weights
-    curves, drawn = _bootstrap(x, np.ones(len(x)) if weights is None else weights[order], settings)
-    best, tail = float(_peak(curves[:1])[0]), (1 - settings.confidence_level) / 2
-    low, high = map(float, np.quantile(drawn, [tail, 1 - tail]))
+    found = Unfolding.of(sample.rows("fold_test"), beds, how, settings)
+    best, drawn, low, high = found.best, found.drawn, found.low, found.high
     verdict = _verdict(low - 1e-3, high + 1e-3)
-    outcome = Outcome(best, scheme="bootstrap resamples of the sites")
+    outcome = Outcome(best, scheme="bootstrap resamples of the sites" if how == "bootstrap" else "")
     outcome.resampled = Resampled(_two_sided(drawn, 0), len(drawn), False, drawn[:KEPT] - best)
     outcome.details = {
         "unfolding": best,
@@ -177,9 +220,11 @@ def fold_test(sample: Sample, settings: Settings) -> FoldResult:
         outcome.notes.append(
             f"The interval reaches an end of the search, {GRID[0]:g}% to {GRID[-1]:g}%."
         )
-    if sample.moments.n.sum() < 20:
-        outcome.notes.append("With under 20 sites the bootstrap interval is too narrow.")
     outcome.notes += _unfolded_patterns(sample, beds, best)
+    if how == "bootstrap" and sample.moments.n.sum() < 20:
+        outcome.notes.append(
+            'With under 20 sites the bootstrap interval is too narrow. Use pvalue="expanded".'
+        )
     sample, untilted = _one_polarity(sample, beds, best)
     if sample.k > 1:
         before, after = _limbs(sample, settings), _limbs(untilted, settings)
@@ -187,5 +232,5 @@ def fold_test(sample: Sample, settings: Settings) -> FoldResult:
         both = f"p {p_value(before.pvalue)} in situ, and {p_value(after.pvalue)} untilted"
         outcome.facts += (("Common mean", f"Of the limbs, by Welch's test: {both}."),)
     return FoldResult(
-        **vars(to_result(test._wording, sample, outcome, how, settings)), _curves=curves
+        **vars(to_result(test._wording, sample, outcome, how, settings)), _curves=found.curves
     )

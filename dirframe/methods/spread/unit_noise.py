@@ -20,7 +20,7 @@ _SLIGHT = 0.1  # a gap between the groups' noise that does not matter, as a shar
 
 
 def sampling_variances(means: Sample) -> FloatArray | None:
-    """Each mean's squared error, in radians; None if that is much the same in every group."""
+    """Each mean's squared error, in radians; None if the rows are no means, or have none."""
     within, moments, codes = means.within, means.moments, means.cells.codes
     if within is None or not within.deficit.any():
         return None
@@ -36,9 +36,15 @@ def sampling_variances(means: Sample) -> FloatArray | None:
     else:
         variance = 2 * short * (1 - short * (moments.p + 2) / (2 * moments.p)).clip(0.3)
         variance /= (1 - short) ** 2
-    each = variance[codes] / within.n
-    spread = (1 if moments.axial else 2) * moments.deficit.sum() / (len(each) - means.k)
-    return each if np.ptp(np.bincount(codes, each) / moments.n) > _SLIGHT * spread else None
+    return np.asarray(variance[codes] / within.n)
+
+
+def is_unequal(sampling: FloatArray, means: Sample, strict: bool = False) -> bool:
+    """Whether those errors differ much among groups; if `strict`, enough for the test to feel."""
+    moments = means.moments
+    slight = min(_SLIGHT, 0.5 / np.sqrt(moments.p * moments.n.max())) if strict else _SLIGHT
+    spread = (1 if moments.axial else 2) * moments.deficit.sum() / (len(sampling) - means.k)
+    return bool(np.ptp(np.bincount(means.cells.codes, sampling) / moments.n) > slight * spread)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,8 +71,17 @@ class Noise:
             shared = (excess / weights.sum(axis=-1, keepdims=True)).clip(1e-6 * noise.max())
         return np.asarray(shared)
 
-    def standardised(self, deviations: FloatArray) -> FloatArray:
-        return np.asarray(deviations / np.sqrt(self.shared(deviations) + self._from_centre()))
+    def scales(self, deviations: FloatArray) -> FloatArray:
+        """The size that each deviation is expected to have."""
+        return np.asarray(np.sqrt(self.shared(deviations) + self._from_centre()))
+
+    def unabsorbed(self, deviations: FloatArray) -> float:
+        """The share of the chance differences between groups that fitting `shared` leaves."""
+        if self.shared(deviations).item() <= 1e-6 * self.sampling.max():  # held at its floor
+            return 1.0
+        pulls = self.scales(deviations) ** -2.0
+        apart = np.bincount(self.codes, pulls) / self.n - pulls.mean()
+        return float(1 - (self.n @ apart**2) / (pulls @ pulls) / (len(self.n) - 1))
 
     def simulate(self, shared: float, q: int, count: int, rng: np.random.Generator) -> FloatArray:
         """Means about the pole."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -13,12 +14,15 @@ from dirframe.geometry.sums import sum_by_code
 from dirframe.methods.means.johansen import johansen, minus_log_p
 from dirframe.methods.outcome import Approximation, Outcome
 from dirframe.methods.spread.equal_spread import ConcentrationTest, sums_by_label
+from dirframe.methods.spread.graininess import Grain
 from dirframe.resampling.draws import Relabel
 from dirframe.resampling.engine import Settings, resample
+from dirframe.sample.moments import RowMoments
 from dirframe.sample.sample import Sample
 from dirframe.sample.study import Study
 from dirframe.sample.unit_means import unit_means
-from dirframe.typing import Codes, FloatArray
+from dirframe.sample.within import Within
+from dirframe.typing import Codes, FloatArray, Floats
 
 
 class WithinUnits(ConcentrationTest):
@@ -51,11 +55,32 @@ class WithinUnits(ConcentrationTest):
         some = unit_means(means.take(np.flatnonzero(several)))
         return replace(some, n_dropped=means.n_dropped + lone, notes=(*means.notes, note))
 
+    def _rounding(self, within: Within) -> Floats:
+        """How much rounding swells each unit's spread, against the average unit's.
+
+        A step in declination is a smaller angle where the inclination is steep.
+        """
+        rows, moments = within.rows, self._moments
+        if rows is None or rows.q != 3:
+            return 1.0
+        # Coded by group, since a unit has too few rows to show the step.
+        grouped = replace(rows, codes=self._sample.cells.codes[rows.codes], k=moments.k)
+        variance = (1 if rows.axial else 2) * within.deficit.sum() / (within.n - 1).sum()
+        grain = Grain.of(grouped, RowMoments(grouped), variance / 2)
+        if grain is None or not variance:
+            return 1.0
+        added = grain.variance(self._sample.x)
+        return np.asarray(1 + (added - np.average(added, weights=within.n - 1)) / variance).clip(
+            0.5
+        )
+
+    @cached_property
     def _values(self) -> FloatArray:
         within = self._sample.within
         assert within is not None
         half = self._moments.p * (within.n - 1) / 2
-        return np.asarray(np.cbrt(within.deficit) / special.poch(half, 1 / 3))
+        deficit = within.deficit / self._rounding(within)
+        return np.asarray(np.cbrt(deficit) / special.poch(half, 1 / 3))
 
     def _welch(self, values: FloatArray, labels: Codes) -> Approximation:
         n, k = self._moments.n, self._sample.k
@@ -67,14 +92,14 @@ class WithinUnits(ConcentrationTest):
         return johansen((weights * apart**2).sum(axis=-1), k - 1, a, 1)
 
     def _check(self) -> None:
-        values, codes = self._values(), self._sample.cells.codes
+        values, codes = self._values, self._sample.cells.codes
         means = sum_by_code(values[:, None], codes, self._sample.k)[:, 0] / self._moments.n
         flat = np.bincount(codes, np.abs(values - means[codes]) > 1e-6 * values.max()) == 0
         if flat.any():
             raise DirframeError(f"{self._sample.named(flat)} has units that are all equally tight.")
 
     def _run(self, how: str, settings: Settings) -> Outcome:
-        sample, values = self._sample, self._values()
+        sample, values = self._sample, self._values
         units = None if sample.units is None else sample.units.codes
         order = np.lexsort([values.round(12), sample.cells.codes])
         values, codes = (values - values.mean())[order], sample.cells.codes[order]

@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -15,9 +17,10 @@ from tests.helpers import noted, refused
         ("mcmurdo_lavas", "direction", 3.50, 2.733, "B"),
     ],
 )
-def test_reversal_tests_of_pmagpy(name, left, angle, v, grade):
+@pytest.mark.parametrize("pvalue", ["auto", "monte_carlo"])
+def test_reversal_tests_of_pmagpy(name, left, angle, v, grade, pvalue):
     frame = dirframe.datasets.load(name)
-    result = dirframe.reversal_test(f"{left} ~ polarity", frame)
+    result = dirframe.reversal_test(f"{left} ~ polarity", frame, pvalue=pvalue)
     assert (result.angle, result.statistic) == (
         pytest.approx(angle, abs=0.05),
         pytest.approx(v, abs=0.005),
@@ -86,7 +89,47 @@ def test_the_curve_is_the_eigenvalue_of_describe():
 def test_beds_that_do_not_vary():
     with refused("differ in attitude"):
         fold(0).assign(bed_dip=20, bed_dip_direction=90).directional.fold_test()
-    assert noted(fold(0).head(10).directional.fold_test(n_resamples=99), "under 20 sites")
+
+
+def test_few_sites_widen_the_interval():
+    test = partial(fold(100).head(8).directional.fold_test, n_resamples=999)
+    plain, found = test(pvalue="bootstrap"), test()
+    assert noted(plain, "under 20 sites") and not found.notes
+    assert found.unfolding_low < plain.unfolding_low < plain.unfolding_high < found.unfolding_high
+    assert test(pvalue=found.pvalue_method).unfolding_low == found.unfolding_low
+
+
+def test_the_fold_interval_ends_where_p_rejects():
+    test = partial(fold(98, 3).head(8).directional.fold_test, n_resamples=199)
+    p = test().pvalue_unfolded
+    assert 0.02 < p < 0.99
+    assert test(confidence_level=1 - p).verdict != "pre-folding"
+    assert test(confidence_level=1 - p + 0.001).verdict == "pre-folding"
+
+
+@pytest.mark.parametrize("n", [8, 200])
+def test_the_default_reversal_test_is_welchs_and_its_angle_is_where_that_rejects(n):
+    rng, polarity = np.random.default_rng(n), np.repeat(["n", "r"], n)
+    scatter = rng.normal(0, [[9], [3]], (2, 2 * n))
+    for each in (scatter[:, :n], scatter[:, n:]):
+        each -= each.mean(axis=1, keepdims=True)
+
+    def tests(apart):
+        one = dirframe.decinc(scatter[0] + 30, scatter[1] + apart * (polarity == "r"))
+        both = {"one": one, "two": one.directional.flip(polarity == "r"), "polarity": polarity}
+        return [
+            dirframe.reversal_test("two ~ polarity", both, n_resamples=999),
+            dirframe.anova("one ~ polarity", both, n_resamples=999),
+        ]
+
+    limit = 3.0
+    for _ in range(3):
+        limit = tests(limit)[0].critical_angle
+    for share in (0.85, 1.15):
+        found, welch = tests(share * limit)
+        assert found.pvalue == pytest.approx(welch.pvalue)
+        assert found.passed == (found.pvalue > 0.05) == (share < 1)
+        assert found.critical_angle == pytest.approx(limit, rel=0.12)
 
 
 def test_rows_that_are_already_untilted():
