@@ -125,7 +125,7 @@ def _each_term(
     words: Wording,
     settings: Settings,
 ) -> dict[Term, SingleResult]:
-    offered = ("f",) if isinstance(engine, _Manova) else ("f", "reflection")
+    offered: tuple[str, ...] = ("f",) if isinstance(engine, _Manova) else ("f", "reflection")
     offered += ("blend",) * isinstance(engine, Repeated)
     asked, results = pick_pvalue(settings.pvalue, offered, "A model with several terms"), {}
     for term, space in tested.items():

@@ -14,7 +14,7 @@ import numpy as np
 
 from dirframe import limits
 from dirframe.errors import DirframeError
-from dirframe.estimates.group_table import whole_space
+from dirframe.estimates.cones import whole_space
 from dirframe.estimates.precision import covariance
 from dirframe.geometry.circle import from_angle, signed_angle
 from dirframe.geometry.linalg import apply, dot, inverse, sandwich, transpose

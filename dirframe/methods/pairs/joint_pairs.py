@@ -8,7 +8,7 @@ from itertools import compress
 import numpy as np
 
 from dirframe.errors import DirframeError, choose, listing, quiet
-from dirframe.estimates.group_table import whole_space
+from dirframe.estimates.cones import whole_space
 from dirframe.geometry.linalg import inverse, trace
 from dirframe.geometry.sphere import TINY
 from dirframe.methods.cautions import heavy_rows, vague_means
