@@ -57,6 +57,7 @@ PValue: TypeAlias = Literal[
     "monte_carlo",
     "blend",
     "adjusted_f",
+    "adjusted_reflection",
     "expanded",
     "welch",
 ]

@@ -32,6 +32,8 @@ SCHEMES = {
     "permutation": "permutations of the group labels",
     "bootstrap": "bootstrap resamples of the groups, turned to the common mean",
     "reflection": "reflections of the rows about the mean under the null",
+    "adjusted_reflection": "reflections of the rows about the mean under the null, with an "
+    "allowance for skew",
     "monte_carlo": "samples simulated from the null model",
     "blend": "reflections, with an allowance for skew",
     "expanded": "bootstrap resamples of the sites, spread out to allow for their number",
@@ -71,7 +73,7 @@ class Outcome:
     facts: tuple[tuple[str, str], ...] = ()
     partition: Partition | None = None
     resampled_minus_log_p: bool = False  # whether that of the F approximation was the pivot
-    scheme: str = ""  # words for the resamples, where the usual ones do not fit
+    scheme: str = ""  # words for how p was found, where the usual ones do not fit
 
     @classmethod
     def of(cls, found: Approximation) -> Outcome:
@@ -94,7 +96,7 @@ def to_result(
     """An outcome in words."""
     resampled, notes = outcome.resampled, [*sample.notes, *outcome.notes]
     if resampled is None:
-        found = APPROXIMATIONS[how]
+        found = outcome.scheme or APPROXIMATIONS[how]
         if settings.n_resamples != DEFAULT_RESAMPLES:
             notes.append(f'n_resamples had no effect, as pvalue="{how}" needs no resampling.')
     else:

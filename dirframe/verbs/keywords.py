@@ -57,8 +57,9 @@ formula : str
 data : DataFrame of pandas, polars or Dask, or Arrow table
     Or a Dask frame, for a method that needs only sums or the means of sampling units.
 pvalue : str
-    How p is found: "auto", "f", "chi2", "asymptotic", "permutation", "bootstrap", "reflection"
-    or "monte_carlo". What "auto" picks may improve between releases; the result records it.
+    How p is found: "auto", "f", "chi2", "asymptotic", "permutation", "bootstrap", "reflection",
+    "monte_carlo", or one of the refinements that "auto" picks, such as "adjusted_reflection". What
+    it picks may improve between releases; the result records it.
 n_resamples : int
     How many resamples to draw. Every arrangement is used once if this covers them.
 rng : int, numpy.random.Generator or None

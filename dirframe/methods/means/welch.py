@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cached_property
 from typing import Literal, get_args
 
 import numpy as np
 
-from dirframe.distributions.tails import chi2_tail
+from dirframe.distributions.tails import chi2_tail, f_tail
 from dirframe.errors import DirframeError, choose
 from dirframe.estimates.precision import (
     in_tangent_space,
@@ -19,7 +20,8 @@ from dirframe.estimates.precision import (
 from dirframe.geometry.linalg import apply, dot, inverse, product
 from dirframe.geometry.sphere import tangent_basis
 from dirframe.methods.base import Groups
-from dirframe.methods.means.anova import RESAMPLED, AnovaTest
+from dirframe.methods.means import skew
+from dirframe.methods.means.anova import RESAMPLED, AnovaTest, resample_scheme
 from dirframe.methods.means.johansen import (
     RECENTRE_BELOW_P,
     RECENTRED_SCHEME,
@@ -27,7 +29,7 @@ from dirframe.methods.means.johansen import (
     minus_log_p,
 )
 from dirframe.methods.outcome import Approximation, Outcome
-from dirframe.resampling.engine import Settings
+from dirframe.resampling.engine import Resampled, Settings
 from dirframe.sample.moments import Moments
 from dirframe.sample.sample import Sample
 from dirframe.sample.schemes import Reflection, Scheme, moved
@@ -38,6 +40,7 @@ COVARIANCES: tuple[Covariance, ...] = get_args(Covariance)
 # Bounds on `f_error`. In simulations F's level is within 1.5 points of 5% under the first, and
 # within 2 under the second.
 F_ERROR_TRUSTED, F_ERROR_WARNED = 0.1, 0.3
+ADJUSTED = ("adjusted_f", "adjusted_reflection")
 _FEWEST = 8  # rows; fewer have too few reflections for a small p
 _COSTLY = 200_000  # numbers in the data
 _MANY_DIMENSIONS = 12  # above which full covariances are too slow to resample
@@ -96,7 +99,7 @@ class Studentised(AnovaTest):
     """An F test that weights each mean by its own precision, and reflects in small samples."""
 
     symbol = "F"
-    pvalues: tuple[str, ...] = ("f", "chi2", *RESAMPLED)
+    pvalues: tuple[str, ...] = ("f", "chi2", *RESAMPLED, *ADJUSTED)
     takes_weights = True
 
     def __init__(
@@ -116,7 +119,9 @@ class Studentised(AnovaTest):
 
     def _offered(self) -> tuple[str, ...]:
         """Only reflection leaves every weight in its place."""
-        return ("f", "chi2", "reflection") if self._moments.is_uneven else super()._offered()
+        if self._moments.is_uneven:
+            return ("f", "chi2", "reflection", *ADJUSTED)
+        return super()._offered()
 
     def _wald(self, moments: Moments) -> tuple[FloatArray, Approximation]:
         """The Wald statistic, and its F."""
@@ -126,7 +131,29 @@ class Studentised(AnovaTest):
         wald, found = self._wald(moments)
         if how == "chi2":
             return Approximation(found.statistic, found.df, chi2_tail(wald, found.df[0]))
+        if how == "adjusted_f":
+            adjusted = found.statistic / self._inflation(moments)
+            return Approximation(found.statistic, found.df, f_tail(adjusted, *found.df))
         return found
+
+    def _inflation(self, moments: Moments, steadied: bool = False) -> FloatArray:
+        return skew.inflation(moments, self._covariance == "full", steadied)
+
+    def _steadied_wald(self, moments: Moments) -> FloatArray:
+        """The Wald statistic with the groups' variances drawn together."""
+        return self._wald(moments)[0]
+
+    def _formula(self) -> str:
+        return "adjusted_f"
+
+    def _auto(self) -> str:
+        if self._needs_resampling(self._moments):
+            return "adjusted_reflection"
+        return "adjusted_f" if self._observed_inflation > 1 else "f"
+
+    @cached_property
+    def _observed_inflation(self) -> float:
+        return float(self._inflation(self._moments))
 
     def _pivot(self, moments: Moments) -> FloatArray:
         return minus_log_p(self._wald(moments)[1])
@@ -151,20 +178,41 @@ class Studentised(AnovaTest):
             return Reflection(moved(moments, centre), centre, units=units)
         return Reflection(rows, centre, units=units)
 
+    def _resample(self, how: str, outcome: Outcome, settings: Settings) -> Resampled:
+        if how != "adjusted_reflection":
+            outcome.resampled_minus_log_p = True
+            return super()._resample(how, outcome, settings)
+        self._sample.rows(f'pvalue="{how}"')
+        scheme, wald = self._scheme("reflection", outcome), self._steadied_wald
+        inflation = float(self._inflation(self._moments, steadied=True))
+        observed = float(wald(self._moments)) / inflation
+        found = resample_scheme(
+            scheme, wald, observed, settings, self._entries(), self.cost, not outcome.scheme
+        )
+        outcome.details["adjustment"] = inflation
+        outcome.scheme += ", with an allowance for skew" if outcome.scheme else ""
+        # On the scale of the reported statistic, so that the same share of them lies beyond it.
+        scale = outcome.statistic / observed if observed > 1e-12 else 1 / outcome.df[0]
+        return replace(found, values=found.values * scale)
+
     def _run(self, how: str, settings: Settings) -> Outcome:
-        outcome = super()._run(how, settings)
-        outcome.resampled_minus_log_p = True
+        if how != "adjusted_f":
+            return super()._run(how, settings)
+        outcome = super()._run("f", settings)
+        outcome.details["adjustment"] = inflation = self._observed_inflation
+        outcome.pvalue = float(f_tail(outcome.statistic / inflation, *outcome.df))
+        outcome.scheme = f"The F approximation, with F divided by {inflation:.2f} for skew."
         return outcome
 
     def _remark(self, outcome: Outcome, how: str) -> None:
         super()._remark(outcome, how)
         moments = self._moments
         outcome.details["covariance"] = self._covariance
-        formula = how in ("f", "chi2") and moments.sizes.sum() >= _FEWEST
+        formula = how in ("f", "chi2", "adjusted_f") and moments.sizes.sum() >= _FEWEST
         if formula and f_error(moments) > F_ERROR_WARNED:
             outcome.notes.append(
                 "With groups this small or diffuse the approximation tends to reject too often. "
-                'Use pvalue="reflection".'
+                'Use pvalue="adjusted_reflection".'
             )
         elif formula and self._covariance == "isotropic" and moments.p > 1:
             outcome.notes.append(
@@ -224,17 +272,34 @@ class WelchAnova(Studentised):
         return moments.pooled(isotropic_precision(moments) * np.exp(shrunk) / moments.length)
 
     def _wald(self, moments: Moments) -> tuple[FloatArray, Approximation]:
-        n, p, centre = moments.n, moments.p, moments.pooled()
-        if self._covariance == "isotropic" or p == 1:
-            bearing, distance = offsets(moments, centre)
-            position, weight = bearing * distance[..., None], isotropic_precision(moments)
-            share = weight / weight.sum(axis=-1, keepdims=True)
-            apart = position - (share[..., None] * position).sum(axis=-2, keepdims=True)
-            wald = (weight * dot(apart, apart)).sum(axis=-1)
+        n, p = moments.n, moments.p
+        wald, share = self._weighted_squares(moments, np.ones(moments.k))
+        if self._is_scalar:
             a = ((1 - share) ** 2 / (n - 1)).sum(axis=-1)
             return wald, johansen(wald, p * (moments.k - 1), a, p)
+        return wald, johansen(wald, p * (moments.k - 1), johansen_term(np.eye(p) - share, n))
+
+    def _steadied_wald(self, moments: Moments) -> FloatArray:
+        return self._weighted_squares(moments, skew.steadying(moments))[0]
+
+    @property
+    def _is_scalar(self) -> bool:
+        """Whether each mean's precision is one number."""
+        return self._covariance == "isotropic" or self._moments.p == 1
+
+    def _weighted_squares(
+        self, moments: Moments, factors: FloatArray
+    ) -> tuple[FloatArray, FloatArray]:
+        """The Wald statistic with each precision times its factor, and the groups' shares."""
+        centre = moments.pooled()
+        if self._is_scalar:
+            bearing, distance = offsets(moments, centre)
+            position, weight = bearing * distance[..., None], isotropic_precision(moments) * factors
+            share = weight / weight.sum(axis=-1, keepdims=True)
+            apart = position - (share[..., None] * position).sum(axis=-2, keepdims=True)
+            return (weight * dot(apart, apart)).sum(axis=-1), share
         position, weight = in_tangent_space(moments, centre)
+        weight = weight * factors[..., None, None]
         share = product(inverse(weight.sum(axis=-3, keepdims=True)), weight)
         apart = position - apply(share, position).sum(axis=-2, keepdims=True)
-        wald = dot(apart, apply(weight, apart)).sum(axis=-1)
-        return wald, johansen(wald, p * (moments.k - 1), johansen_term(np.eye(p) - share, n))
+        return dot(apart, apply(weight, apart)).sum(axis=-1), share

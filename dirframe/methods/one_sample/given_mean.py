@@ -10,7 +10,7 @@ from dirframe.geometry.circle import signed_angle
 from dirframe.geometry.linalg import apply, dot
 from dirframe.geometry.sphere import angle_between
 from dirframe.methods.base import Groups
-from dirframe.methods.means.welch import Covariance, Studentised
+from dirframe.methods.means.welch import ADJUSTED, Covariance, Studentised
 from dirframe.methods.outcome import Approximation, Outcome
 from dirframe.results.sections import angle_text
 from dirframe.sample.moments import Moments
@@ -39,7 +39,7 @@ class MeanTest(Studentised):
     title = "Test of a given mean {noun}"
     assumes = "independent rows, of any spread and shape"
     finding = "the mean {noun} is another"
-    pvalues = ("f", "chi2", "reflection", "bootstrap")
+    pvalues = ("f", "chi2", "reflection", "bootstrap", *ADJUSTED)
     groups = (1, 1)
 
     def __init__(

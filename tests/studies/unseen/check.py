@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 import dirframe
+from dirframe.methods.cautions import means_do_not_apply
 from dirframe.resampling.engine import Settings
 
 RESAMPLES = 199  # a rule that is exact with 9,999 is exact with these
@@ -38,6 +39,11 @@ def seeds(name, number, seed):
     return np.random.default_rng([seed, zlib.crc32(name.encode()), number]).spawn(2)
 
 
+def is_noted(design, rng):
+    """Whether the summary would say that a question about means does not apply."""
+    return means_do_not_apply(design.sample(rng))
+
+
 def run_design(name, check, number, seed, runs):
     """A row for each of the check's tests and intervals, with its percent of errors."""
     for_design, rng = seeds(name, number, seed)
@@ -48,6 +54,7 @@ def run_design(name, check, number, seed, runs):
                 found.append(check.trial(design, rng))
             except dirframe.DirframeError:  # above all, a group rounded to one value
                 found.append({})
+        noted = [is_noted(design, rng) for _ in range(min(runs, 40))] if check.of_means else [False]
     errors = pd.DataFrame(found, dtype=float)
     return [
         {
@@ -57,6 +64,7 @@ def run_design(name, check, number, seed, runs):
             "design": str(design),
             "errors": 100 * column.mean(),
             "refused": 100 * column.isna().mean(),
+            "noted": 100 * np.mean(noted),
         }
         for test, column in errors.items()
     ]
