@@ -13,6 +13,7 @@ from dirframe.typing import FloatArray, IntArray
 
 _FEWEST = 3  # units in a stratum that is redrawn on its own
 _BORROWED = 0.4  # in simulations, more is too bold on skewed units and less costs much power
+_LEAST_SPREAD = 0.02  # of a resample, as a share of the sample's
 
 
 def bootstrapped(scores: FloatArray, strata: IntArray, full: bool, settings: Settings) -> float:
@@ -36,9 +37,13 @@ def bootstrapped(scores: FloatArray, strata: IntArray, full: bool, settings: Set
 
     def wald(values: FloatArray) -> FloatArray:
         total, spread = values.sum(axis=-2), centred(values)
+        size = (spread**2).sum(axis=(-1, -2))
+        # Among tied units, a resample that misses the odd one out has no spread at all.
+        lacking = (_LEAST_SPREAD - size / trace(second)).clip(0)
         if not full:
-            return np.asarray(dot(total, total) / (spread**2).sum(axis=(-1, -2)))
-        return dot(total, apply(inverse(transpose(spread) @ spread + borrowed), total))
+            return np.asarray(dot(total, total) / (size + lacking * trace(second)))
+        own = transpose(spread) @ spread + lacking[..., None, None] * second
+        return dot(total, apply(inverse(own + borrowed), total))
 
     return resample(
         Redraw(sizes),

@@ -70,6 +70,15 @@ def study(space, subjects=24, noise=0.25):
     )
 
 
+def _first_defaults(verb, options):
+    """The choices that were defaults in the first release, and that a call now has to name."""
+    if verb == "pairwise":
+        return {"double": False} if options.get("method") == "rotation" else {"adjust": "holm"}
+    if options.get("method") == "levene":
+        return {"pvalue": "f"}
+    return {"describe": {"cone": "asymptotic"}, "symmetry": {"pvalue": "asymptotic"}}.get(verb, {})
+
+
 def _in_space(space):
     frame = study(space)
     gaps = frame.assign(sex=frame.sex.mask(frame.index % 17 == 3))
@@ -77,9 +86,10 @@ def _in_space(space):
 
     def call(verb, formula, data=frame, **options):
         quick = {} if verb in ("describe", "lm") else QUICK
+        named = _first_defaults(verb, options) | options
         words = "".join(f", {name}={value}" for name, value in options.items())
         name = f"{space}: {verb}({formula}{words}), {len(data)} rows"
-        return name, partial(getattr(dirframe, verb), formula, data, **quick, **options)
+        return name, partial(getattr(dirframe, verb), formula, data, **quick, **named)
 
     for verb, methods in METHODS.items():
         data = diffuse if verb == "uniformity" else gaps
@@ -130,23 +140,27 @@ def _on_data_sets():
         "nested": lambda: paired.directional.anova("sex | child", **QUICK),
         "mixed": lambda: paired.directional.anova("sex * system | child", **QUICK),
         "table of means": lambda: dirframe.anova("site", table, method="watson_v", **means),
-        "described means": lambda: dirframe.describe("site", table, **means),
+        "described means": lambda: dirframe.describe("site", table, cone="asymptotic", **means),
         "arrays": lambda: dirframe.WatsonAxialAnova(arrays, normalize=False).fit(),
         "compare": lambda: ants.directional.compare("set", **QUICK),
-        "pairwise": lambda: ants.directional.pairwise("set", **QUICK),
-        "rotations": lambda: paired.directional.pairwise("system", method="rotation", **QUICK),
+        "pairwise": lambda: ants.directional.pairwise("set", adjust="holm", **QUICK),
+        "rotations": lambda: paired.directional.pairwise(
+            "system", method="rotation", double=False, **QUICK
+        ),
         "rotation": lambda: osler.directional.pairwise(
             "polarity", method="rotation", double=True, **QUICK
         )["normal", "reversed"],
         "homogeneity": lambda: wind.directional.homogeneity("season", **QUICK),
-        "concentration": lambda: wind.directional.concentration("season"),
+        "concentration": lambda: wind.directional.concentration("season", pvalue="f"),
         "uniformity": lambda: wind.directional.uniformity("season", method="kuiper", **QUICK),
         "v test": lambda: ants.directional.uniformity(toward=10),
         "symmetry": lambda: lavas.directional.symmetry("polarity"),
         "mean_test": lambda: ants.directional.mean_test(mean=0, **QUICK),
-        "reversal": lambda: lavas.directional.reversal_test(**QUICK),
-        "fold": lambda: osler.directional.fold_test(**QUICK),
-        "fold with limbs": lambda: osler.directional.fold_test("polarity", **QUICK),
+        "reversal": lambda: lavas.directional.reversal_test(pvalue="monte_carlo", **QUICK),
+        "fold": lambda: osler.directional.fold_test(pvalue="bootstrap", **QUICK),
+        "fold with limbs": lambda: osler.directional.fold_test(
+            "polarity", pvalue="bootstrap", **QUICK
+        ),
         "lm": lambda: dirframe.lm("direction ~ C(set)", ants),
         "lm with covariates": lambda: study("sphere").directional.lm(
             "C(condition, Sum) + center(z)"

@@ -3,11 +3,15 @@
 import gzip
 import json
 import pickle
+import re
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import dirframe
+from dirframe.methods.means.anova import AnovaTest
+from dirframe.methods.means.welch import Studentised
 from tests.helpers import DATA
 from tests.released.calls import figures, figures_of_call
 
@@ -27,9 +31,30 @@ def assert_same(found, expected):
         assert found[name] == pytest.approx(numbers, rel=1e-7, abs=1e-10, nan_ok=True), name
 
 
-@pytest.mark.parametrize("name", FIGURES)
-def test_a_released_call_gives_its_figures(name):
+# Results that were wrong: turns within units averaged as plain numbers, and slopes' intervals.
+CORRECTED = re.compile(
+    r"(anova|pairwise)\(.*(condition|z) \| subject(?!, method=manova)"
+    r"|^paired$|^mixed$|lm.*(center|covariates)"
+)
+
+
+@pytest.fixture
+def unadjusted(monkeypatch):
+    """What pvalue="auto" picks may change; the schemes that it first picked may not."""
+    monkeypatch.setattr(Studentised, "_auto", AnovaTest._auto)
+    monkeypatch.setattr(Studentised, "_formula", AnovaTest._formula)
+
+
+@pytest.mark.parametrize("name", [name for name in FIGURES if not CORRECTED.search(name)])
+def test_a_released_call_gives_its_figures(name, unadjusted):
     assert_same(figures_of_call(name), FIGURES[name])
+
+
+@pytest.mark.parametrize("name", [name for name in FIGURES if CORRECTED.search(name)])
+def test_a_corrected_call_gives_its_figures_in_the_same_shape(name, unadjusted):
+    found = figures_of_call(name)
+    for part in FIGURES[name].keys() - {"null_distribution"}:
+        assert np.array_equal(np.isnan(found[part]), np.isnan(FIGURES[name][part])), part
 
 
 @pytest.mark.parametrize("name", RESULTS)

@@ -49,7 +49,7 @@ def test_a_summary_says_all_that_a_reader_needs(cardiograms):
         "9,999 reflections",
         "Monte Carlo error",
         "64 observations (none dropped)",
-        "boy 11-19 16 0.613 0.658 0.438 23.1",
+        "boy 11-19 16 0.613 0.658 0.438 17.9",
         "between 6",
     ):
         assert part in text

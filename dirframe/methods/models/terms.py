@@ -176,10 +176,11 @@ def _with_units(
     check_size(sample.variables, sample.terms, len(sample.x))
     engine, name = Repeated(sample.in_order()), sample.units.name
     assumes = f"the levels of {name} are independent of one another"
-    results, notes = {}, engine.notes + (paired_patterns(sample) if sample.has_only_factors else [])
+    results = {}
     if engine.within:
         words = Wording("paired", "", "T²", assumes, "", _FINDING)
         results = _each_term(engine, engine.prepare(typ), sample, words, settings)
+    notes = engine.notes + (paired_patterns(sample) if sample.has_only_factors else [])
     subjects = engine.subjects()
     if subjects.terms:
         with within(f"the means of each {name}"):

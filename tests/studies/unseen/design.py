@@ -210,3 +210,9 @@ class Design:
         """What the formula makes of a frame, without the time that reading one takes."""
         rows = replace(self._template.rows(), x=self.vectors(rng, means), weights=self.weights(rng))
         return replace(self._template, source=rows)
+
+
+def small_and_alike(rng):
+    """Up to 250 rows or units in all, since the time of the energy test goes as their square."""
+    design = Design.random(rng, alike=True)
+    return design if sum(design.sizes) <= 250 else small_and_alike(rng)

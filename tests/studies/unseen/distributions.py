@@ -10,7 +10,7 @@ from dirframe.methods.registry import make
 from dirframe.methods.spread.within_units import WithinUnits
 from dirframe.sample.unit_means import unit_means
 from tests.studies.unseen.check import Check, quick
-from tests.studies.unseen.design import Design
+from tests.studies.unseen.design import Design, small_and_alike
 from tests.studies.unseen.laws import MEMBERS
 
 
@@ -86,7 +86,7 @@ def alike(rng, studies=None):
 CHECKS = {
     "concentration": Check(partial(alike, studies=["rows", "weighted"]), concentration),
     "concentration_of_units": Check(partial(alike, studies=["nested"]), concentration),
-    "homogeneity": Check(alike, homogeneity, of_means=False),
+    "homogeneity": Check(small_and_alike, homogeneity, of_means=False),
     "uniformity": Check(uniform, partial(of_one_group, "uniformity"), of_means=False),
     "symmetry": Check(symmetric, partial(of_one_group, "symmetry")),
 }

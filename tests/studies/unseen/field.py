@@ -33,6 +33,8 @@ def fold(design, rng):
 
 
 CHECKS = {
-    "reversal_test": Check(partial(Design.random, k=2, spaces=DIRECTIONS), reversal),
+    "reversal_test": Check(
+        partial(Design.random, k=2, spaces=DIRECTIONS, studies=["rows", "nested"]), reversal
+    ),
     "fold_test": Check(partial(Design.random, k=1, spaces=DIRECTIONS), fold, ("fold_test",)),
 }

@@ -13,7 +13,7 @@ from dirframe.methods.pairs.joint_pairs import resampled_jointly
 from dirframe.resampling.engine import Settings
 from dirframe.sample.unit_means import unit_means
 from tests.studies.unseen.check import RESAMPLES, Check
-from tests.studies.unseen.design import Design
+from tests.studies.unseen.design import Design, small_and_alike
 
 
 def any_study(rng):
@@ -27,12 +27,6 @@ def unrounded(rng):
 
 def unweighted(rng):
     return replace(Design.random(rng, studies=["rows", "nested"]), step=0.0)
-
-
-def small_and_alike(rng):
-    """Up to 250 rows or units in all, since the time of the energy test goes as their square."""
-    design = Design.random(rng, alike=True)
-    return design if sum(design.sizes) <= 250 else small_and_alike(rng)
 
 
 def true_means(design):
