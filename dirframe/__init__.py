@@ -57,12 +57,15 @@ from dirframe.planning.asymptotic import efficiency
 from dirframe.planning.search import sample_size
 from dirframe.planning.simulation import power
 from dirframe.results.fold import FoldResult
+from dirframe.results.found_sets import SetsResult
 from dirframe.results.multi import MultiResult
 from dirframe.results.pairs import PairwiseResult
 from dirframe.results.rotation import RotationResult
 from dirframe.results.single import SingleResult
+from dirframe.verbs.association_and_fit import correlation, goodness_of_fit
 from dirframe.verbs.between_pairs import pairwise
 from dirframe.verbs.checks import concentration, homogeneity, mean_test, symmetry, uniformity
+from dirframe.verbs.exploring import density, modes, overlap, principal_axes, sets
 from dirframe.verbs.field import fold_test, reversal_test
 from dirframe.verbs.looking import describe, means, plot
 from dirframe.verbs.means import anova, compare, lm
@@ -97,6 +100,7 @@ __all__ = [
     "RaoSpacingTest",
     "RayleighTest",
     "RotationResult",
+    "SetsResult",
     "SignAnova",
     "SingleResult",
     "SymmetryTest",
@@ -113,28 +117,35 @@ __all__ = [
     "clock",
     "compare",
     "concentration",
+    "correlation",
     "datasets",
     "decinc",
     "degrees",
+    "density",
     "describe",
     "distributions",
     "efficiency",
     "fold_test",
+    "goodness_of_fit",
     "homogeneity",
     "lineation",
     "lm",
     "lonlat",
     "mean_test",
     "means",
+    "modes",
+    "overlap",
     "pairwise",
     "plane",
     "plot",
     "polar",
     "power",
+    "principal_axes",
     "radians",
     "read",
     "reversal_test",
     "sample_size",
+    "sets",
     "symmetry",
     "uniformity",
     "vector",

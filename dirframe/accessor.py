@@ -21,7 +21,7 @@ from dirframe.columns.series import SeriesAccessor
 from dirframe.formula.dask_frames import is_dask
 from dirframe.hooks import dask_means, grouped_quantile
 from dirframe.typing import FormulaLike
-from dirframe.verbs import between_pairs, checks, field, looking
+from dirframe.verbs import association_and_fit, between_pairs, checks, exploring, field, looking
 from dirframe.verbs import means as of_means
 
 T = TypeVar("T")
@@ -58,6 +58,11 @@ class FrameAccessor:
     describe = _method(looking.describe)
     plot = _method(looking.plot)
     means = _method(looking.means)
+    principal_axes = _method(exploring.principal_axes)
+    density = _method(exploring.density)
+    modes = _method(exploring.modes)
+    overlap = _method(exploring.overlap)
+    sets = _method(exploring.sets)
     anova = _method(of_means.anova)
     compare = _method(of_means.compare)
     pairwise = _method(between_pairs.pairwise)
@@ -67,6 +72,8 @@ class FrameAccessor:
     uniformity = _method(checks.uniformity)
     symmetry = _method(checks.symmetry)
     mean_test = _method(checks.mean_test)
+    correlation = _method(association_and_fit.correlation)
+    goodness_of_fit = _method(association_and_fit.goodness_of_fit)
     reversal_test = _method(field.reversal_test)
     fold_test = _method(field.fold_test)
 

@@ -195,6 +195,20 @@ class Coordinates:
             return np.stack([(90 - height).round(11), azimuth], axis=-1)
         return np.stack([azimuth, (90 - height).round(11) if self.is_plane else height], axis=-1)
 
+    def rising(self, x: FloatArray) -> FloatArray:
+        """On the sphere, the unit tangents at `x` along which each coordinate rises, as rows."""
+        azimuth = np.arctan2(x[..., 1], x[..., 0])
+        around = np.stack([-np.sin(azimuth), np.cos(azimuth), 0 * azimuth], axis=-1)
+        up = np.cross(x, around)
+        if self.kind == "polar":
+            return np.stack([-up, around], axis=-2)
+        return np.stack([around, -up if self.is_plane else up], axis=-2)
+
+    @property
+    def lines(self) -> Coordinates:
+        """Those of an axis found from the data. Of planes it is a line, as a fold axis is."""
+        return Coordinates.of("lineation") if self.is_plane else self.with_axial(True)
+
     def text(self, x: FloatArray, decimals: int | None = None) -> str:
         """One vector as text that the constructors read back; `decimals` of a degree shorten it."""
         values = self.from_vectors(x)

@@ -25,7 +25,9 @@ from dirframe.columns.reading import (
 )
 from dirframe.columns.scalar import Direction
 from dirframe.errors import DirframeError, quiet, within
-from dirframe.geometry import sphere
+from dirframe.geometry import dipole, sphere
+from dirframe.geometry.circle import signed_angle
+from dirframe.geometry.linalg import apply
 from dirframe.typing import FloatArray
 
 # One direction, as a Direction or in the column's coordinates; or a direction column.
@@ -54,6 +56,28 @@ def one_vector(value: object, coordinates: Coordinates, name: str) -> FloatArray
             raise DirframeError(f"give one direction, as ({', '.join(coordinates.names[:6])}).")
     vector: FloatArray = x[0]
     return vector
+
+
+def several_vectors(values: object, coordinates: Coordinates, name: str) -> FloatArray:
+    """The same for a direction column or a list of directions, or just one."""
+    values = in_pandas(values)
+    array = getattr(values, "array", values)
+    if isinstance(array, DirectionArray):
+        _check_comparable(coordinates, array._coordinates)
+        x = array.vectors
+    elif not is_list_like(values):
+        x = one_vector(values, coordinates, name)[None]
+    elif coordinates.q == 2 and types.infer_dtype(values) in ("integer", "floating"):
+        x = coordinates.to_vectors(np.asarray(values, dtype=float))
+    else:
+        cells = list(values.to_numpy() if isinstance(values, pd.DataFrame) else values)
+        is_one = coordinates.q > 2 and all(types.is_number(each) for each in cells)
+        x = np.array(
+            [one_vector(each, coordinates, name) for each in ([cells] if is_one else cells)]
+        )
+    if not len(x) or np.isnan(x).any():
+        raise DirframeError(f"{name} must hold one or more directions, none of them missing.")
+    return x
 
 
 def _check_comparable(ours: Coordinates, theirs: Coordinates) -> None:
@@ -191,6 +215,80 @@ class SeriesAccessor:
         x, axial = self._others(other, "other")
         angle = sphere.angle_between(self.vectors, x, axial or self._coordinates.axial)
         return pd.Series(self._coordinates.angle(angle), index=self._series.index, name="angle")
+
+    @quiet
+    def offset(self, other: Directions) -> pd.Series | pd.DataFrame:
+        """How far each value lies from one direction, or row by row from another column's.
+
+        Returns
+        -------
+        pandas.Series or pandas.DataFrame
+            On the circle, the signed angle: the value minus `other`, the short way round.
+            Elsewhere, the arc from `other` to the value, split into its parts along each rising
+            coordinate. All are true angles, so they can be averaged or plotted as plain numbers.
+
+        Examples
+        --------
+        >>> import dirframe
+        >>> dirframe.bearing([350, 40]).directional.offset(10).round(6).tolist()
+        [-20.0, 30.0]
+        """
+        (start, axial), coordinates = self._others(other, "other"), self._coordinates
+        x, axial, index = self.vectors, axial or coordinates.axial, self._series.index
+        if coordinates.q == 2:
+            turn = coordinates.angle(signed_angle(start, x, axial))
+            return pd.Series(turn, index=index, name="offset")
+        start = coordinates.canonical(start)
+        arcs = sphere.log_map(start, sphere.align(x, start) if axial else x)
+        parts = apply(coordinates.rising(start), arcs) if coordinates.kind != "vector" else arcs
+        return pd.DataFrame(coordinates.angle(parts), index=index, columns=coordinates.names)
+
+    def _sites(self, lon: Values, lat: Values) -> tuple[FloatArray, FloatArray]:
+        """Each row's longitude and latitude in radians."""
+        cells = aligned({"the column": self._series, "lon": lon, "lat": lat})
+        return np.radians(read_angle(cells[1], "lon")), np.radians(read_angle(cells[2], "lat"))
+
+    @quiet
+    def to_pole(self, lon: Values, lat: Values) -> pd.Series:
+        """The virtual geomagnetic pole of each direction, as a `lonlat` column.
+
+        Directions from places far apart cannot be compared, but their poles can. A reversed
+        direction gives a southern pole; `flip` it first for a northern one.
+
+        Parameters
+        ----------
+        lon, lat : float or array_like
+            Where each was sampled, in degrees east and north.
+
+        Examples
+        --------
+        >>> import dirframe
+        >>> dirframe.decinc([90], [63.435]).directional.to_pole(290, 0)[0]
+        <lonlat: -25/0>
+        """
+        if self._coordinates != Coordinates.of("decinc"):
+            raise DirframeError(
+                "to_pole needs magnetic directions, built with decinc(dec, inc) and not as axes."
+            )
+        poles = dipole.pole_of_field(self.vectors, *self._sites(lon, lat))
+        return self._new(poles, Coordinates.of("lonlat"))
+
+    @quiet
+    def to_direction(self, lon: Values, lat: Values) -> pd.Series:
+        """The field that each pole would give at a site, as a `decinc` column: `to_pole` undone.
+
+        Examples
+        --------
+        >>> import dirframe
+        >>> dirframe.lonlat([335], [0]).directional.to_direction(-70, 0)[0]
+        <decinc: 90/63.435>
+        """
+        if self._coordinates.frame != "globe" or self._coordinates.axial:
+            raise DirframeError(
+                "to_direction needs poles, built with lonlat(lon, lat) and not as axes."
+            )
+        fields = dipole.field_of_pole(self.vectors, *self._sites(lon, lat))
+        return self._new(fields, Coordinates.of("decinc"))
 
     def flip(self, where: bool | np.bool_ | Iterable[bool | np.bool_] | None = None) -> pd.Series:
         """The opposite directions, in all rows or in those `where` a mask is true.

@@ -93,3 +93,27 @@ def fisher_deficit(kappa: Floats, q: int) -> FloatArray:
 def log_area(q: int) -> float:
     """Log of the area of the unit sphere in q dimensions."""
     return float(np.log(2) + q / 2 * np.log(np.pi) - special.gammaln(q / 2))
+
+
+def log_constant(kappa: FloatArray, q: int, axial: bool) -> FloatArray:
+    """Log of the integral of exp(κ(t - 1)) over the sphere, or exp(κ(t² - 1)) over half."""
+    half, doublings = (q - 1) / 2, -1 if axial else q - 2
+    log = _tilted(half, 0.5, kappa)[2] if axial else _tilted(half, half, 2 * kappa)[2]
+    return np.asarray(log + log_area(q - 1) + doublings * np.log(2))
+
+
+def cluster_kappa(deficit: Floats, q: int, axial: bool) -> FloatArray:
+    """Watson's bipolar κ for axes, and otherwise von Mises-Fisher's."""
+    return (watson_kappa if axial else fisher_kappa)(deficit, q)
+
+
+def either_watson_kappa(deficit: FloatArray, smallest: FloatArray, q: int) -> FloatArray:
+    """The bipolar κ or the girdle's, which is negative: whichever has the higher likelihood."""
+    bipolar, girdle = watson_kappa(deficit, q), girdle_kappa(smallest, q)
+    if q == 2:
+        return bipolar
+    fits = []
+    for a, b, tilt, mean in ((q - 1, 1, bipolar, deficit), (1, q - 1, -girdle, smallest)):
+        finite = tilt.clip(max=1e30)
+        fits.append(-finite * mean - _tilted(a / 2, b / 2, finite)[2])
+    return np.where(fits[1] > fits[0], girdle, bipolar)

@@ -6,7 +6,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from dirframe.distributions.rotational import RotationallySymmetric, VectorsLike, parameter
+from dirframe.distributions.law import VectorsLike, parameter
+from dirframe.distributions.rotational import RotationallySymmetric
 from dirframe.typing import FloatArray
 
 

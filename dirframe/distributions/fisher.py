@@ -5,14 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from dirframe.distributions.concentration import fisher_kappa
-from dirframe.distributions.rotational import (
-    RotationallySymmetric,
-    VectorsLike,
-    parameter,
-    sample_to_fit,
-    shape_of,
-    vectors,
-)
+from dirframe.distributions.law import VectorsLike, parameter, sample_to_fit, shape_of, vectors
+from dirframe.distributions.rotational import RotationallySymmetric
 from dirframe.distributions.tabulated import Tabulated
 from dirframe.errors import DirframeError, quiet
 from dirframe.geometry.sphere import TINY
@@ -27,8 +21,9 @@ class VonMisesFisher(RotationallySymmetric):
 
     Parameters
     ----------
-    mu : array_like, optional
-        Mean direction; the last coordinate axis by default.
+    mu : direction or array_like, optional
+        Mean direction, such as ``dirframe.decinc(10, 60)``, or its Cartesian components; the last
+        coordinate axis by default.
     kappa : float
         Concentration, 0 or more.
     dim : int, optional

@@ -8,7 +8,8 @@ import numpy as np
 from scipy import special
 
 from dirframe.distributions.fisher import VonMisesFisher
-from dirframe.distributions.rotational import (
+from dirframe.distributions.law import (
+    Distribution,
     VectorsLike,
     parameter,
     sample_to_fit,
@@ -22,7 +23,16 @@ from dirframe.geometry.sphere import perpendicular, pole, tangent, unit
 from dirframe.typing import FloatArray, Seed
 
 
-class Kent:
+def oval_frame(mu: FloatArray, major: VectorsLike | None) -> FloatArray:
+    """The major axis, the minor axis and `mu`, as rows."""
+    long = perpendicular(mu) if major is None else vectors(major, "major", 3).reshape(3)
+    if norm(tangent(long, mu)) < 1e-8:
+        raise DirframeError("major lies along mu; give a direction across it.")
+    long = unit(tangent(long, mu))
+    return np.stack([long, np.cross(mu, long), mu])
+
+
+class Kent(Distribution):
     """The Kent distribution, for oval data on the sphere.
 
     Its density is ∝ exp(κ x·mu + β[(x·major)² - (x·minor)²]).
@@ -47,7 +57,6 @@ class Kent:
     (30, 10)
     """
 
-    axial = False
     dim = 3
 
     def __init__(
@@ -59,11 +68,9 @@ class Kent:
     ) -> None:
         self.mu = pole(3) if mu is None else vectors(mu, "mu", 3).reshape(3)
         self.kappa, self.beta = parameter("kappa", kappa, 0), parameter("beta", beta, 0)
-        major = perpendicular(self.mu) if major is None else vectors(major, "major", 3).reshape(3)
-        if norm(tangent(major, self.mu)) < 1e-8:
-            raise DirframeError("major lies along mu; give a direction across it.")
-        self.major = unit(tangent(major, self.mu))
-        self._frame = np.stack([self.major, np.cross(self.mu, self.major), self.mu])
+        self._frame = oval_frame(self.mu, major)
+        self.major = self._frame[0]
+        self._keep_coordinates(mu)
 
     def __repr__(self) -> str:
         return f"Kent(kappa={self.kappa:g}, beta={self.beta:g})"
@@ -117,17 +124,6 @@ class Kent:
         local = vectors(x, "x", 3) @ self._frame.T
         fall = self.kappa * dot(local - pole(3), local - pole(3)) / 2
         return self.beta * (local[..., 0] ** 2 - local[..., 1] ** 2) - fall - self._log_constant
-
-    def pdf(self, x: VectorsLike) -> FloatArray:
-        """Density with respect to area.
-
-        Examples
-        --------
-        >>> from dirframe.distributions import Kent
-        >>> round(float(Kent(kappa=0).pdf([1, 0, 0])), 4)
-        0.0796
-        """
-        return np.exp(self.logpdf(x))
 
     @staticmethod
     def fit(x: VectorsLike) -> tuple[FloatArray, float, float, FloatArray]:

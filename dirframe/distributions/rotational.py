@@ -5,82 +5,30 @@ from __future__ import annotations
 import copy
 import numbers
 from functools import cached_property
-from typing import ClassVar, Protocol, Self, TypeAlias
+from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from dirframe.distributions.concentration import log_area
+from dirframe.distributions.law import Distribution, VectorsLike, shape_of, vectors
 from dirframe.distributions.tabulated import Tabulated
-from dirframe.errors import DirframeError, check_count, quiet, show
-from dirframe.geometry.linalg import norm
+from dirframe.errors import DirframeError, check_count, quiet
 from dirframe.geometry.sphere import angle_between, carry, pole, unit
 from dirframe.typing import FloatArray, Seed
 
 
-class _Direction(Protocol):
-    @property
-    def vector(self) -> FloatArray: ...
-
-
-class _Directions(Protocol):
-    @property
-    def vectors(self) -> FloatArray: ...
-
-
-# Cartesian components, a direction, or a direction column or its array.
-VectorsLike: TypeAlias = ArrayLike | _Direction | _Directions
-
-
-def parameter(name: str, value: object, least: float = -np.inf) -> float:
-    """`value`, if it is a finite number of at least `least`."""
-    if not isinstance(value, numbers.Real) or not least <= float(value) < np.inf:
-        bound = "" if least == -np.inf else f" of at least {least:g}"
-        raise DirframeError(f"{name} must be a finite number{bound}; got {show(value)}.")
-    return float(value)
-
-
-def vectors(x: VectorsLike, what: str, q: int | None = None) -> FloatArray:
-    """Unit vectors from an array, a direction or a direction column."""
-    x = getattr(x, "array", x)
-    try:
-        x = np.asarray(getattr(x, "vectors", getattr(x, "vector", x)), dtype=float)
-    except (TypeError, ValueError):
-        raise DirframeError(f"{what} must hold Cartesian vectors, as numbers.") from None
-    if x.ndim == 0 or x.shape[-1] < 2 or x.shape[-1] != (q or x.shape[-1]):
-        raise DirframeError(
-            f"{what} must have {q or 'two or more'} Cartesian components along its last axis; "
-            f"got shape {x.shape}."
-        )
-    if not np.all(np.isfinite(x)) or not norm(x).all():
-        raise DirframeError(f"{what} holds a zero, missing or infinite vector; remove it.")
-    return unit(x)
-
-
-def sample_to_fit(x: VectorsLike, q: int | None = None) -> FloatArray:
-    """The rows that `fit` was given."""
-    rows = vectors(x, "x", q)
-    if rows.ndim != 2 or len(rows) < 2:
-        raise DirframeError("fit needs two or more vectors, one a row.")
-    return rows
-
-
-def shape_of(size: int | tuple[int, ...]) -> tuple[int, ...]:
-    """A sample size as a shape."""
-    return tuple(check_count("size", n, 0) for n in (size if isinstance(size, tuple) else (size,)))
-
-
-class RotationallySymmetric:
+class RotationallySymmetric(Distribution):
     """A density that depends only on the angle from `mu`, through an angular function f."""
 
-    axial: ClassVar[bool] = False
     _parameters: ClassVar[tuple[str, ...]]
 
     def __init__(self, mu: VectorsLike | None, dim: int | None) -> None:
         if isinstance(mu, numbers.Real):
             raise DirframeError(
                 "The first argument is the mean vector. For the parameter write "
-                f"{type(self).__name__}({self._parameters[0]}={mu})."
+                f"{type(self).__name__}({self._parameters[0]}={mu}); for a mean angle, "
+                f"dirframe.bearing({mu})."
             )
         self._free = mu is None and dim is None
         dim = None if dim is None else check_count("dim", dim, 2)
@@ -88,6 +36,7 @@ class RotationallySymmetric:
         if self.mu.ndim != 1:
             raise DirframeError("mu must be a single vector.")
         self.dim = len(self.mu)
+        self._keep_coordinates(mu)
 
     def __repr__(self) -> str:
         values = ", ".join(f"{name}={getattr(self, name):g}" for name in self._parameters)
@@ -169,18 +118,6 @@ class RotationallySymmetric:
         angle = angle_between(vectors(x, "x", self.dim), self.mu, self.axial)
         log: FloatArray = self._log_angular(angle) - constant
         return log
-
-    def pdf(self, x: VectorsLike) -> FloatArray:
-        """Density with respect to area on the whole sphere.
-
-        Examples
-        --------
-        >>> from dirframe.distributions import Linear
-        >>> round(float(Linear(a=2).pdf([0, 0, 1])), 4)
-        0.1194
-        """
-        density: FloatArray = np.exp(self.logpdf(x))
-        return density
 
     def score(self, u: ArrayLike) -> FloatArray:
         """The rank score K(u) = ψ(t) sqrt(1 - t²), t being the u-quantile of x·mu.

@@ -57,3 +57,11 @@ class Tabulated:
         """Expectation of a function given at `points`."""
         means: FloatArray = (self.mass * values).sum(axis=-1)
         return means
+
+    def cdf(self, at: FloatArray) -> FloatArray:
+        """The distribution function; for a batch, at one row of `at` for each density."""
+        low, high, cells = self.edges[..., :1], self.edges[..., -1:], self.mass.shape[-1]
+        place = ((at - low) / (high - low) * cells).clip(0, cells)
+        cell = place.astype(np.intp).clip(max=cells - 1)
+        below, mass = (np.take_along_axis(each, cell, -1) for each in (self.below, self.mass))
+        return np.asarray(below + (place - cell) * mass)

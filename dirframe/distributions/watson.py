@@ -6,13 +6,9 @@ from typing import Literal
 
 import numpy as np
 
-from dirframe.distributions.concentration import girdle_kappa, watson_kappa
-from dirframe.distributions.rotational import (
-    RotationallySymmetric,
-    VectorsLike,
-    parameter,
-    sample_to_fit,
-)
+from dirframe.distributions.concentration import either_watson_kappa, girdle_kappa, watson_kappa
+from dirframe.distributions.law import VectorsLike, parameter, sample_to_fit
+from dirframe.distributions.rotational import RotationallySymmetric
 from dirframe.errors import choose
 from dirframe.geometry.sphere import TINY, tangent
 from dirframe.typing import FloatArray
@@ -79,12 +75,9 @@ class Watson(RotationallySymmetric):
         q, axes = x.shape[1], np.linalg.eigh(x.T @ x)[1].T
         across = np.mean((tangent(x, axes[-1]) ** 2).sum(axis=1))
         along = np.mean((x @ axes[0]) ** 2)
-        bipolar = axes[-1], float(watson_kappa(across if across > TINY**2 else 0.0, q))
-        girdle = axes[0], float(girdle_kappa(along if along > TINY**2 else 0.0, q))
-        if shape != "auto":
-            return bipolar if shape == "bipolar" else girdle
-        if q == 2 or np.isinf(bipolar[1]) or len(x) < q:  # any q - 1 axes lie on a girdle
-            return bipolar
-        if np.isinf(girdle[1]):
-            return girdle
-        return max(bipolar, girdle, key=lambda fitted: Watson(*fitted).logpdf(x).sum())
+        across, along = (np.array(each if each > TINY**2 else 0.0) for each in (across, along))
+        if shape == "auto" and len(x) >= q:  # any q - 1 axes lie on a girdle
+            kappa = float(either_watson_kappa(across, along, q))
+        else:
+            kappa = float(girdle_kappa(along, q) if shape == "girdle" else watson_kappa(across, q))
+        return axes[0 if kappa < 0 or shape == "girdle" else -1], kappa

@@ -12,7 +12,7 @@ from dirframe.errors import quiet
 from dirframe.estimates.patterns import patterns
 from dirframe.estimates.precision import covariance, isotropic_precision
 from dirframe.estimates.screening import uniform_tail
-from dirframe.geometry.linalg import trace
+from dirframe.geometry.linalg import trace, transpose
 from dirframe.geometry.sphere import tangent
 from dirframe.sample.factors import members
 from dirframe.sample.moments import Moments
@@ -62,12 +62,17 @@ def _round_cones(sample: Sample, tail: float) -> FloatArray:
     variance, dimensions = p / isotropic_precision(moments), np.full(len(n), float(p))
     if p > 1 and not sample.is_table:
         variance, evenness = _variance_and_evenness(sample, variance)
-        room = n - 1 - evenness  # Huynh and Feldt's (1976) estimate follows
-        dimensions = np.where(room > 1e-9, (n * evenness - 2) / room, p).clip(1, p)
+        dimensions = filled_dimensions(evenness, n, p)
     skew_rows = 0 if sample.is_table else _SKEW_ROWS  # a table has only Fisher's model
     tails = tail / (1 + skew_rows / (np.maximum(n, _SKEW_FROM) * dimensions))
     chords = np.sqrt(variance * f_quantile(tails, dimensions, dimensions * (n - 1)))
     return np.asarray(2 * np.arcsin((chords / 2).clip(0, 1)))
+
+
+def filled_dimensions(evenness: FloatArray, n: FloatArray, p: int) -> FloatArray:
+    """Huynh and Feldt's (1976) estimate, from a covariance's (tr V)² / tr V²."""
+    room = n - 1 - evenness
+    return np.where(room > 1e-9, (n * evenness - 2) / room, p).clip(1, p)
 
 
 def _variance_and_evenness(sample: Sample, isotropic: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -105,3 +110,18 @@ def _long_semi_axes(sample: Sample, tail: float) -> FloatArray:
         longest = np.linalg.eigvalsh(np.nan_to_num(spread, nan=1e9, posinf=1e9, neginf=-1e9))[:, -1]
         squares[full] = hotelling_quantile(tail, p, n[full] - 1) * longest.clip(0)
     return np.sqrt(squares)
+
+
+@quiet
+def ellipses(sample: Sample, level: float) -> tuple[FloatArray, FloatArray]:
+    """Each mean's confidence ellipse on the sphere: its semi-axes, and their unit tangents.
+
+    The shapes are (k, 2) and (k, 2, 3), the longer first. Both are NaN where there is no cone.
+    """
+    moments = sample.moments
+    known = (moments.n > 2) & (cones(sample, level, "round") < whole_space(moments.axial))
+    values, vectors = np.linalg.eigh(np.where(known[:, None, None], covariance(moments), 0))
+    squares = hotelling_quantile(1 - level, 2, moments.n - 1)[:, None] * values[:, :0:-1].clip(0)
+    semi_axes = np.sqrt(squares).clip(max=whole_space(moments.axial))
+    blank = np.where(known, 1, np.nan)[:, None]
+    return semi_axes * blank, transpose(vectors)[:, :0:-1] * blank[..., None]

@@ -6,12 +6,17 @@ import numpy as np
 import pandas as pd
 
 from dirframe.columns.coordinates import Coordinates
-from dirframe.distributions.concentration import fisher_kappa, watson_kappa
+from dirframe.distributions.concentration import cluster_kappa
 from dirframe.errors import quiet
 from dirframe.estimates.cones import ConeRule, cones, fisher_cones
+from dirframe.geometry.linalg import dot, top_eigenvector
+from dirframe.geometry.sphere import angle_between, unit
 from dirframe.geometry.sums import sum_by_code
+from dirframe.sample.moments import RowMoments
 from dirframe.sample.sample import Sample
 from dirframe.typing import BoolArray, FloatArray, IntArray
+
+_OPPOSITE = np.radians(145)  # the least angle between two polarities
 
 
 def length_and_sd(
@@ -45,7 +50,7 @@ def mean_lengths(means: Sample) -> FloatArray:
 
 
 def _kappa(shortfall: FloatArray, coordinates: Coordinates) -> FloatArray:
-    return (watson_kappa if coordinates.axial else fisher_kappa)(shortfall, coordinates.q)
+    return cluster_kappa(shortfall, coordinates.q, coordinates.axial)
 
 
 def _within_units(means: Sample) -> dict[str, FloatArray | IntArray]:
@@ -103,7 +108,16 @@ def both_ways(sample: Sample) -> BoolArray:
     if moments.axial or moments.q > 3 or sample.is_table or not loose.any():
         return np.zeros(sample.k, dtype=bool)
     top = moments.eigenvalues[:, 0]
-    return loose & (top > 0.87) & (moments.length / moments.n < top - 0.15)
+    found = loose & (top > 0.87) & (moments.length / moments.n < top - 0.15)
+    if not found.any() or not isinstance(moments, RowMoments):
+        return found
+    ahead = moments.source.total(_if_ahead, top_eigenvector(moments.orientation))
+    apart = angle_between(unit(ahead), unit(moments.resultant - ahead))
+    return np.asarray(found & (apart > _OPPOSITE))
+
+
+def _if_ahead(x: FloatArray, axis: FloatArray) -> FloatArray:
+    return x * (dot(x, axis) > 0)[:, None]
 
 
 def polarity_notes(sample: Sample) -> list[str]:

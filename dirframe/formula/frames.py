@@ -106,6 +106,7 @@ class Columns:
 
     def __init__(self, formula: Formula, frame: pd.DataFrame, request: Request) -> None:
         self.formula, self.frame = formula, frame
+        self.index = pd.RangeIndex(len(frame)) if request.by_place else frame.index
         self.response = formula.response or find_response(frame)
         self.values = read_response(self.response, frame)
         self.notes = unit_notes(self.values)
@@ -114,8 +115,10 @@ class Columns:
         plain = len(formula.terms) == 1 and all(each.is_column for each in expressions)
         numeric = request.covariates == "always" or (request.covariates == "models" and not plain)
         dates = request.covariates == "always" or len(formula.terms) > 1
+        directions = request.covariates != "never"
         self.variables = {
-            e.name: read_variable(e, frame, numeric, dates=dates) for e in expressions
+            e.name: read_variable(e, frame, numeric, dates=dates, directions=directions)
+            for e in expressions
         }
         self.notes += [n for each in self.variables.values() for n in date_notes(each) if dates]
         self.spellings = {each.name: each.source for each in formula.everything}
@@ -221,7 +224,7 @@ class Columns:
             variables=variables,
             terms=self.formula.term_names,
             intercept=self.formula.intercept,
-            row_index=self.frame.index[rows],
+            row_index=self.index[rows],
             extras={role: each.iloc[rows] for role, each in self.extras.items()},
             spellings=self.spellings,
         )

@@ -75,9 +75,13 @@ def coded(
             f"Cannot build the model: {getattr(error, 'message', error)}."
         ) from None
     info = matrix.design_info
+    names = info.column_names
+    for name, each in variables.items():
+        for i, part in enumerate(each.parts if isinstance(each, Covariate) else ()):
+            names = [column.replace(f"{name}[{i}]", f"{name}[{part}]") for column in names]
     return (
         np.asarray(matrix),
-        info.column_names,
+        names,
         {t: info.term_slices[w] for t, w in wanted.items()},
     )
 

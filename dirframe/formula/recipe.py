@@ -72,6 +72,10 @@ class Recipe:
             read_variable(expression, self.frame, True, learnt)
         new = read_variable(expression, frame, isinstance(fitted, Covariate), learnt)
         if isinstance(new, Covariate):
+            ours, theirs = getattr(fitted, "coordinates", None), new.coordinates
+            if ours != theirs and not (ours and theirs and ours.joinable(theirs)):
+                kind = ours.words if ours else "plain values"
+                raise DirframeError(f"{fitted.name} must hold {kind}, as it did in the model.")
             return new
         if isinstance(fitted, Covariate):
             raise DirframeError(f"{fitted.name} is a covariate of the model, and must be numbers.")

@@ -76,6 +76,7 @@ class Request:
     needs_rows: bool = False
     weights: Label = None
     one_grouping: bool = True  # where there are no covariates
+    by_place: bool = False  # whether rows are known by their places, and not by their labels
 
     def __post_init__(self) -> None:
         choose("value for missing:", self.missing, ("drop", "raise"))

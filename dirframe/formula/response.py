@@ -50,6 +50,10 @@ _AZIMUTHS = {"dir", "direction", "az", "azi", "azimuth", "strike", "trend", "dec
 _AGREE = np.cos(np.radians(1))  # coordinates are often rounded to whole degrees
 
 
+class PlainNumbers(DirframeError):
+    """The left of a formula does not say what kind of angle it is."""
+
+
 def direction_columns(frame: pd.DataFrame) -> list[Hashable]:
     """The labels of the columns that hold directions."""
     return [label for label, dtype in frame.dtypes.items() if isinstance(dtype, DirectionDtype)]
@@ -225,7 +229,7 @@ def read_response(expression: Expression, frame: pd.DataFrame) -> DirectionArray
     if advice and not paired:
         raise DirframeError(advice)
     name = expression.source
-    raise DirframeError(
+    raise PlainNumbers(
         f"{show(expression.name)} does not hold directions, and a unit is never guessed. Write "
         f'"bearing({name}) ~ ..." for degrees from north, or use degrees({name}), radians({name}), '
         f"clock({name}) or, for text such as 293/34, decinc({name})."

@@ -9,25 +9,32 @@ import numpy as np
 import pandas as pd
 from pandas.api import types
 
+from dirframe import limits
+from dirframe.columns.array import DirectionArray
 from dirframe.columns.dtype import DirectionDtype
 from dirframe.errors import DirframeError, listing, show
 from dirframe.formula.evaluate import Transform, evaluate
 from dirframe.formula.parse import Expression
 from dirframe.formula.r_functions import Categorical, in_days
+from dirframe.geometry.embedding import embed
 from dirframe.sample.factors import Covariate, Factor, Variable, recode
 from dirframe.typing import FloatArray
 
 
-def to_variable(name: str, value: object, size: int, numeric: bool, dates: bool) -> Variable:
+def to_variable(
+    name: str, value: object, size: int, numeric: bool, dates: bool, directions: bool = False
+) -> Variable:
     """An evaluated expression. Numbers are a covariate if `numeric`, and so are `dates`."""
     stated = value if isinstance(value, Categorical) else Categorical(value)
     data = stated.data
     if not types.is_list_like(data) or not hasattr(data, "__len__") or len(data) != size:
         raise DirframeError(f"{show(name)} must give one value for each of the {size:,} rows.")
     if isinstance(getattr(data, "dtype", None), DirectionDtype):
+        if directions and stated is not value:
+            return _of_directions(name, pd.Series(data).array)
         raise DirframeError(
             f"{show(name)} holds directions, which belong on the left of the formula; on the "
-            "right name the column of groups."
+            "right name the column of groups. To relate two directions use correlation or lm."
         )
     try:
         if getattr(data, "ndim", 1) == 2 and numeric and stated is not value:
@@ -45,6 +52,13 @@ def to_variable(name: str, value: object, size: int, numeric: bool, dates: bool)
         raise
     except (TypeError, ValueError):
         raise DirframeError(f"{show(name)} must give one label or number for each row.") from None
+
+
+def _of_directions(name: str, array: object) -> Covariate:
+    assert isinstance(array, DirectionArray)
+    kind, instead = array._coordinates, "Reduce the dimension first."
+    limits.check(kind.q * kind.axial, limits.PRINCIPAL_DIMENSIONS, f"dimensions in {name}", instead)
+    return Covariate(name, embed(array.vectors, kind.axial), coordinates=kind)
 
 
 def _covariate(name: str, values: FloatArray) -> Covariate:
@@ -81,18 +95,21 @@ def read_variable(
     numeric: bool,
     learnt: list[Transform] | None = None,
     dates: bool = True,
+    directions: bool = True,
 ) -> Variable:
     """One factor or covariate of the right side, missing rows included."""
     size = len(frame)
     if expression.is_column:
-        return to_variable(expression.name, evaluate(expression, frame), size, numeric, dates)
+        return to_variable(
+            expression.name, evaluate(expression, frame), size, numeric, dates, directions
+        )
     # NaN > 0 is False, so a row with a missing input would otherwise join a group.
     present = frame[list(expression.columns.values())].notna().all(axis=1).to_numpy()
     present = present | expression.sees_missing
     value = evaluate(expression, frame if present.all() else frame[present], learnt)
     if expression.is_stateful and not numeric:
         raise DirframeError(f"{expression.name} is for a covariate of anova or lm, not for groups.")
-    part = to_variable(expression.name, value, int(present.sum()), numeric, dates)
+    part = to_variable(expression.name, value, int(present.sum()), numeric, dates, directions)
     if isinstance(part, Covariate):
         values = np.full((size, part.values.shape[1]), np.nan)
         values[present] = part.values
@@ -104,7 +121,7 @@ def read_variable(
 
 def read_factor(expression: Expression, frame: pd.DataFrame) -> Factor:
     """The same for labels, which are never a covariate."""
-    factor = read_variable(expression, frame, False)
+    factor = read_variable(expression, frame, False, directions=False)
     assert isinstance(factor, Factor)
     return factor
 

@@ -6,26 +6,27 @@ import numpy as np
 
 from dirframe.geometry import circle, sphere
 from dirframe.geometry.sphere import TINY
-from dirframe.geometry.sums import means_by_code
+from dirframe.geometry.sums import means_of_sums
 from dirframe.typing import FloatArray, IntArray
 
 _STARTS = 12  # of descents on the sphere, where the sum may have several minima
 _APART = 1e-5  # radians between minima that count as two
 
 
-def median(x: FloatArray, axial: bool) -> FloatArray:
+def median(x: FloatArray, axial: bool, masses: FloatArray | None = None) -> FloatArray:
     """The middle of a flat stretch; of tied minima the nearest to the mean; otherwise NaN."""
     if not len(x):
         return np.full(x.shape[1], np.nan)
+    masses = np.ones(len(x)) if masses is None else masses
     if x.shape[1] == 2:
-        return _nearest_to_mean(_circle_minima(x, axial), x, axial)
+        return _nearest_to_mean(_circle_minima(x, axial, masses), x, axial, masses)
     if len(x) == 1:
         return np.array(x[0])
     _, spread, basis = np.linalg.svd(x, full_matrices=False)
     if len(x) == 2 or spread[2] < 10 * TINY * spread[0]:
         # Rows on one great circle have their minimum on it, and it may be a flat stretch.
-        return np.asarray(median(x @ basis[:2].T, axial) @ basis[:2])
-    return _nearest_to_mean(_sphere_minima(x, axial), x, axial)
+        return np.asarray(median(x @ basis[:2].T, axial, masses) @ basis[:2])
+    return _nearest_to_mean(_sphere_minima(x, axial, masses), x, axial, masses)
 
 
 def medians_by_code(x: FloatArray, codes: IntArray, k: int, axial: bool) -> FloatArray:
@@ -39,27 +40,34 @@ def cut_opposite(x: FloatArray, centre: FloatArray, axial: bool) -> FloatArray:
     return circle.to_angle(centre) + circle.signed_angle(centre, x, axial)
 
 
-def _nearest_to_mean(minima: FloatArray, x: FloatArray, axial: bool) -> FloatArray:
+def _mean(x: FloatArray, axial: bool, masses: FloatArray) -> FloatArray:
+    sums = x.T * masses @ x if axial else masses @ x
+    return means_of_sums(sums[None], masses.sum(keepdims=True), axial)
+
+
+def _nearest_to_mean(
+    minima: FloatArray, x: FloatArray, axial: bool, masses: FloatArray
+) -> FloatArray:
     if len(minima) > 1:
-        mean = means_by_code(x, np.zeros(len(x), np.intp), 1, axial)
+        mean = _mean(x, axial, masses)
         away = sphere.angle_between(minima, mean, axial)
         minima = minima[away <= away.min() + _APART]
     return minima.mean(axis=0) if len(minima) == 1 else np.full(x.shape[1], np.nan)
 
 
-def _circle_minima(x: FloatArray, axial: bool) -> FloatArray:
+def _circle_minima(x: FloatArray, axial: bool, masses: FloatArray) -> FloatArray:
     """The sum is linear between rows and their opposites, so its minima start and end at rows."""
     angles, which = circle.distinct(circle.double(x) if axial else x)
-    n, m = len(x), len(angles)
+    n, m = masses.sum(), len(angles)
     line = np.concatenate([angles - circle.TURN, angles, angles + circle.TURN])
-    counts = np.tile(np.bincount(which), 3)
+    counts = np.tile(np.bincount(which, masses), 3)
     number, total = np.append(0, np.cumsum(counts)), np.append(0, np.cumsum(counts * line))
     own = np.arange(m, 2 * m)
     ahead = np.searchsorted(line, angles + np.pi + 10 * TINY)
     behind = np.searchsorted(line, angles - np.pi - 10 * TINY)
-    # The slopes on leaving a row are whole numbers, so flatness needs no tolerance.
-    forward = n - 2 * (number[ahead] - number[own + 1])
-    backward = n - 2 * (number[own] - number[behind])
+    # The slopes on leaving a row; with weights, a flat one is zero only to rounding.
+    slopes = n - 2 * np.array([number[ahead] - number[own + 1], number[own] - number[behind]])
+    forward, backward = np.where(np.abs(slopes) > 1e-12 * n, slopes, 0)
     stops = np.flatnonzero(np.tile((forward != 0) | (np.roll(backward, -1) != 0), 2))
     first = np.flatnonzero((backward > 0) & (forward >= 0))
     last = stops[np.searchsorted(stops, first)]
@@ -73,12 +81,12 @@ def _circle_minima(x: FloatArray, axial: bool) -> FloatArray:
     return circle.from_angle(middles / 2 if axial else middles)
 
 
-def _sphere_minima(x: FloatArray, axial: bool) -> FloatArray:
+def _sphere_minima(x: FloatArray, axial: bool, masses: FloatArray) -> FloatArray:
     """Descents from the best of the mean and many rows, taken in an order of their own."""
-    rows, counts = np.unique(x, axis=0, return_counts=True)
-    weights = counts / len(x)
+    rows, which = np.unique(x, axis=0, return_inverse=True)
+    weights = np.bincount(which.ravel(), masses) / masses.sum()
     most = np.clip(10**7 // len(rows), 2 * _STARTS, 300)
-    mean = means_by_code(x, np.zeros(len(x), np.intp), 1, axial)
+    mean = _mean(x, axial, masses)
     probes = np.concatenate([mean[~np.isnan(mean[:, 0])], rows[:: -(-len(rows) // most)]])
     sums = np.array([_arcs(each, rows, weights, axial) for each in probes])
     # Within this reach of one point the sum is convex, and one descent finds its only minimum.

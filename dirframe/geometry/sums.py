@@ -76,3 +76,8 @@ def means_of_sums(sums: FloatArray, n: FloatArray, axial: bool) -> FloatArray:
     else:
         mean, clear = unit(sums), is_clear_direction(norm(sums), n)
     return np.where(clear[:, None], mean, np.nan)
+
+
+def totals(codes: IntArray, values: FloatArray, k: int = 0) -> FloatArray:
+    """The sum of one number a row for each code, of which there are at least k."""
+    return np.asarray(np.bincount(codes, values, k), dtype=float)

@@ -30,8 +30,8 @@ _PATTERNS = {
 def _advice(sample: Sample, pattern: str) -> str:
     """What to do about a girdle or clusters, wherever one is noted."""
     look = {
-        "girdle": "Look at it with plot.",
-        "clusters": "Look at them with plot; to keep them apart, label them and pass that as by=.",
+        "girdle": "principal_axes gives its pole, such as a fold axis.",
+        "clusters": "Look at them with plot; sets finds each one.",
     }[pattern]
     return f"Compare the groups with homogeneity. {look}" if sample.k > 1 else look
 

@@ -86,7 +86,7 @@ def pick_pvalue(asked: str, offered: tuple[str, ...], owner: str) -> str:
     if asked == "asymptotic":
         asked = next((each for each in (asked, "chi2", "f") if each in offered), asked)
     if asked != "auto" and asked not in offered:
-        raise DirframeError(f'{owner} has no pvalue="{asked}". Choose from {listing(offered)}.')
+        raise DirframeError(f'{owner} has no pvalue="{asked}". Choose from {listing(offered, 12)}.')
     return asked
 
 

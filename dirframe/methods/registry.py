@@ -8,10 +8,13 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Literal, get_args
 
 from dirframe.errors import DirframeError, check_options, choose
+from dirframe.methods.association.coefficients import usual_method
+from dirframe.methods.association.paired_values import AssociationTest
 from dirframe.methods.base import Test
 from dirframe.methods.homogeneity.relabelled import HomogeneityTest
 from dirframe.methods.means.anova import AnovaTest
 from dirframe.methods.means.paired import PairedAnova
+from dirframe.methods.one_sample.family_fit import FitTest
 from dirframe.methods.one_sample.given_mean import MeanTest
 from dirframe.methods.one_sample.symmetry import SymmetryTest
 from dirframe.methods.one_sample.uniformity import UniformityTest
@@ -33,12 +36,22 @@ AnovaMethod = Literal[
     "sign",
     "parametric",
     "manova",
+    "median",
 ]
-HomogeneityMethod = Literal["energy", "art", "watson_u2", "wheeler_watson"]
+HomogeneityMethod = Literal["energy", "art", "watson_u2", "wheeler_watson", "kuiper"]
 ConcentrationMethod = Literal["levene", "bartlett"]
 UniformityMethod = Literal[
-    "rayleigh", "bingham", "kuiper", "watson", "rao_spacing", "gine", "moore", "hotelling"
+    "rayleigh",
+    "bingham",
+    "kuiper",
+    "watson",
+    "rao_spacing",
+    "gine",
+    "moore",
+    "hotelling",
+    "hermans_rasson",
 ]
+CorrelationMethod = Literal["fisher_lee", "jammalamadaka", "mardia", "distance"]
 
 
 def _descendants(base: type[Test]) -> Iterator[type[Test]]:
@@ -63,6 +76,8 @@ REGISTRY: dict[str, dict[str, type[Test]]] = {
     "uniformity": _found(UniformityTest, get_args(UniformityMethod)),
     "symmetry": {SymmetryTest.method: SymmetryTest},
     "mean_test": {MeanTest.method: MeanTest},
+    "correlation": _found(AssociationTest, get_args(CorrelationMethod)),
+    "goodness_of_fit": {FitTest.method: FitTest},
 }
 
 
@@ -83,7 +98,7 @@ def look_up(verb: str, method: str | None) -> type[Test]:
 
 
 def make(verb: str, method: str | None, sample: Sample, options: Mapping[str, object]) -> Test:
-    """The test for a sample, with its options checked. Two defaults depend on the sample."""
+    """The test for a sample, with its options checked. Some defaults depend on the sample."""
     if verb == "anova" and method in (None, "welch") and sample.study is Study.PAIRED:
         method = "paired"
     if (
@@ -95,6 +110,8 @@ def make(verb: str, method: str | None, sample: Sample, options: Mapping[str, ob
         method = "welch"  # nothing is paired, and the summary says what was done
     if verb == "uniformity" and method is None and sample.coordinates.axial:
         method = "rayleigh" if "toward" in options else "bingham"
+    if verb == "correlation" and method is None:
+        method = usual_method(sample)
     test = look_up(verb, method)
     check_options(test, options, test.method)
     return test._of(sample, options)

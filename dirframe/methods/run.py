@@ -8,6 +8,7 @@ from pandas.api.types import is_list_like
 
 from dirframe.errors import DirframeError, check_options
 from dirframe.methods.homogeneity.energy import EnergyTest
+from dirframe.methods.means.anova import AnovaTest
 from dirframe.methods.means.concentration_weighted import per_group
 from dirframe.methods.models.terms import test_terms
 from dirframe.methods.pairs.contrasts import NotJoint
@@ -101,7 +102,7 @@ def test_spreads(
 def each_method(sample: Sample, settings: Settings) -> MultiResult:
     """Every test of means that applies, with notes on why the others do not."""
     results, skipped = dict[Label, SingleResult](), dict[str, list[str]]()
-    for method in REGISTRY["anova"]:
+    for method in (name for name, test in REGISTRY["anova"].items() if test.null == AnovaTest.null):
         try:
             result = one_test("anova", method, sample, settings, {})
             results[result.method] = result
@@ -128,6 +129,8 @@ def _jointly(
     stands_in = method == "paired" and sample.sampled and sample.study is not Study.PARTLY_PAIRED
     if method not in (None, "welch", "energy") and not stands_in:
         raise NotJoint(f'method="{method}" tests each pair by itself')
+    if settings.pvalue == "blend" and method != "energy":  # the name that the default records
+        settings = settings.fresh(pvalue="auto")
     if settings.pvalue not in (JOINT_PVALUES[:2] if method == "energy" else JOINT_PVALUES):
         raise NotJoint(f'pvalue="{settings.pvalue}" tests each pair by itself')
     if method != "energy":

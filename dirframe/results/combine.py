@@ -93,6 +93,8 @@ def _facts_of(parts: Mapping[Label, MultiResult]) -> tuple[tuple[str, str], ...]
     ways = dict.fromkeys(dict(part._facts).get("Adjustment", "") for part in parts.values())
     if len(ways) > 1:
         facts["Adjustment"] = " In other strata: ".join(filter(None, ways))
+    if "Adjustment" in facts:
+        facts["Adjustment"] += " Each stratum is adjusted by itself."
     return tuple(facts.items())
 
 
@@ -104,7 +106,7 @@ def _joined(strata: Strata, parts: Mapping[Label, MultiResult], where: str) -> M
     columns = {name: list[object]() for name in first._columns}
     for key, part in parts.items():
         for inner in part:
-            results[*flat(key, strata.names), *flat(inner, part._names)] = part[inner]
+            results[*flat(key, strata.names), *flat(inner, part._names)] = part._results[inner]
         for name, values in columns.items():
             values.extend(part._columns[name])
         notes += tuple(f"For {key}: {note}" for note in part._notes)

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
 from typing import NoReturn
 
+import numpy as np
 import pandas as pd
 
 from dirframe.errors import listing, show
@@ -71,7 +72,20 @@ class MultiResult(Reportable):
     def __getitem__(self, key: Label) -> SingleResult:
         if key not in self._results:
             raise KeyError(f"No test {show(key)}. The tests are {listing(self._results, 12)}.")
-        return self._results[key]
+        result, adjusted = self._results[key], self._adjusted.get(key)
+        if adjusted is None or adjusted == result.pvalue:
+            return result
+        verdict = "rejected" if adjusted <= 1 - result.confidence_level + 1e-12 else "not rejected"
+        note = (
+            f"This p is for this test alone. Adjusted for the others it is {p_value(adjusted)}, "
+            f"and the null is {verdict}."
+        )
+        return replace(result, notes=(note, *result.notes))
+
+    @cached_property
+    def _adjusted(self) -> dict[Label, float]:
+        pvalues = np.array(self._columns.get("pvalue", ()), dtype=float).tolist()
+        return {key: p for key, p in zip(self._results, pvalues, strict=False) if not np.isnan(p)}
 
     def __getattr__(self, name: str) -> NoReturn:
         message = f"This result has no {name!r}."
@@ -117,6 +131,16 @@ class MultiResult(Reportable):
     def groups(self) -> pd.DataFrame:
         """Each group, as `describe` gives it."""
         return stacked(self._groups, self._strata)
+
+    @property
+    def outliers(self) -> pd.DataFrame:
+        """For `goodness_of_fit`: those of every group."""
+        tables = {key: each.outliers for key, each in self._results.items()}
+        named = {
+            key: each.rename_axis(each.index.names[0] or "row") if each.index.nlevels == 1 else each
+            for key, each in tables.items()
+        }
+        return stacked(named, self._names)
 
     @cached_property
     def notes(self) -> tuple[str, ...]:

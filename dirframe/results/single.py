@@ -229,7 +229,8 @@ class SingleResult(Reportable):
         return Report(words.title, facts, tables, self.notes)
 
     def _figures(self) -> figures.Kinds:
-        return {"data": figures.data, "null": figures.null, "qq": figures.qq}
+        kinds: figures.Kinds = {"data": figures.data, "null": figures.null, "qq": figures.qq}
+        return {"qq": figures.qq, **kinds} if "family" in self._details else kinds
 
     def plot(
         self, kind: str | None = None, *, ax: AxesLike | None = None, **options: object

@@ -11,6 +11,7 @@ from typing import cast
 import numpy as np
 import pandas as pd
 
+from dirframe.columns.coordinates import Coordinates
 from dirframe.errors import listing, show
 from dirframe.typing import BoolArray, FloatArray, IntArray, Label, Selection
 
@@ -77,6 +78,7 @@ class Covariate:
     name: str
     values: FloatArray
     in_days: bool = False  # whether it came as dates or durations
+    coordinates: Coordinates | None = None  # if it came as directions, which `values` embed
 
     @property
     def missing(self) -> BoolArray:
@@ -85,6 +87,14 @@ class Covariate:
     def take(self, rows: Selection) -> Covariate:
         return replace(self, values=self.values[rows].copy())
 
+    @property
+    def parts(self) -> Sequence[str]:
+        """Names for the columns of a direction."""
+        kind = self.coordinates
+        if kind is None or (kind.q > 2 and kind.axial) or kind.q > 3:
+            return []
+        return ("x", "y", "z") if kind.q == 3 else [f + "2" * kind.axial for f in ("cos", "sin")]
+
     def notes(self, spelled: str = "") -> list[str]:
         """How dates were read, or numbers that are probably codes for groups."""
         if self.in_days:
@@ -92,6 +102,8 @@ class Covariate:
                 f"{self.name} is a covariate, in days (dates count from 1970). For a group of each "
                 f"value write C({spelled})."
             ]
+        if self.coordinates:
+            return []
         distinct = np.unique(self.values)
         if not 2 < len(distinct) <= min(12, len(self.values) / 3) or np.any(np.diff(distinct) != 1):
             return []

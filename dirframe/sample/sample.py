@@ -127,6 +127,12 @@ class Sample:
         """The index of a table with a row for each group."""
         return label_index(self.labels, self.names)
 
+    def index_with(self, name: str, repeats: IntArray, values: IntArray) -> pd.Index:
+        """The index of a table with `repeats` rows for each group, which `values` tell apart."""
+        own, groups = pd.Index(values, name=name), self.index.repeat(repeats)
+        levels = [groups.get_level_values(i) for i in range(len(self.names))]
+        return pd.MultiIndex.from_arrays([*levels, own]) if levels else own
+
     def named(self, which: BoolArray) -> str:
         """Some groups, as the subject of a sentence that goes on with a singular verb."""
         labels = [self.labels[i] for i in np.flatnonzero(which).tolist()]

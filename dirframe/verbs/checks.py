@@ -62,8 +62,9 @@ def homogeneity(
 
     Parameters
     ----------
-    method : {"energy", "art", "watson_u2", "wheeler_watson"}
-        "art" is for two groups, "wheeler_watson" for the circle, and "watson_u2" for both at once.
+    method : {"energy", "art", "watson_u2", "wheeler_watson", "kuiper"}
+        "art" is for two groups, "wheeler_watson" for the circle, and "watson_u2" and "kuiper" for
+        both at once.
     **options
         For "energy", `distance`: "chord" or "geodesic".
 
@@ -182,13 +183,15 @@ def uniformity(
     Parameters
     ----------
     method : str, optional
-        The default is "rayleigh" for directions and "bingham" for axes. "kuiper", "watson" and
-        "rao_spacing" are for the circle. "gine" sees any departure, in any dimension.
+        The default is "rayleigh" for directions and "bingham" for axes. "kuiper", "watson",
+        "rao_spacing" and "hermans_rasson" are for the circle; the last is the best of them at
+        finding several modes. "gine" sees any departure, in any dimension.
         "moore" and "hotelling" also use each row's weight, or each unit's mean length.
     **options
         For "rayleigh", `toward`, the direction of the V test. For "kuiper", "watson",
-        "rao_spacing" and "gine", `resolution`, the step to which angles were rounded. For any
-        method on the circle, `classes`: "months", or the angles at which unequal classes begin.
+        "rao_spacing", "hermans_rasson" and "gine", `resolution`, the step to which angles were
+        rounded. For any method
+        on the circle, `classes`: "months", or the angles at which unequal classes begin.
 
     Returns
     -------

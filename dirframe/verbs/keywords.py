@@ -75,6 +75,9 @@ counts : column name, optional
 weights : column name, optional
     Each row's importance, such as a wind's speed or a fracture's length. It never adds to n. With
     a sampling unit it acts within each.
+bandwidth : float or "auto"
+    The concentration κ of the von Mises-Fisher kernel, or of the Watson one for axes. A larger κ
+    smooths less. By default it is chosen for each group from its rows.
 missing : {"drop", "raise"}
     Whether rows with a missing value are dropped and counted, or refused.
 """

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Literal, Unpack
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import is_list_like
 
 from dirframe.errors import DirframeError, choose
 from dirframe.estimates.group_table import group_table, undefined_notes
 from dirframe.estimates.means_frame import factor_columns, means_frame, means_to_list
+from dirframe.estimates.more_columns import MORE, More, more_columns
 from dirframe.formula.entry import read_strata
 from dirframe.formula.request import Request
 from dirframe.formula.table_of_means import table_columns
@@ -26,6 +29,8 @@ from dirframe.typing import By, FormulaLike, Frame, Label, Missing, Seed
 from dirframe.verbs.common import warn_of
 from dirframe.verbs.keywords import documented
 
+_NO_CONE = 'Its cone is the whole space; cone="asymptotic" gives one regardless.'
+
 
 @documented
 def describe(
@@ -38,6 +43,7 @@ def describe(
     missing: Missing = "drop",
     confidence_level: float = 0.95,
     cone: Literal["round", "asymptotic", "bootstrap"] = "round",
+    more: More | Sequence[More] = (),
     n_resamples: int = DEFAULT_RESAMPLES,
     rng: Seed = 0,
     group_n: Label = None,
@@ -58,6 +64,11 @@ def describe(
         scatter is round or oval; it is near alpha95 for a round group, and the whole space for a
         girdle or several clusters. The others are the long semi-axis of the distribution-free
         confidence ellipse, which is wider, and Beran and Fisher's bootstrap cone.
+    more : {"median", "shape", "ellipse"}, or a list of them
+        Further columns. "median" adds ``median_<coordinate>``. "shape" adds ``skewness`` and
+        ``kurtosis`` on the circle; on the sphere, Woodcock's and Vollmer's indices, and for axes
+        ``watson_kappa``, which is negative for a girdle. "ellipse" adds the semi-axes of the
+        mean's confidence ellipse on the sphere, and the axis along which it is longest.
     n_resamples : int
         For the bootstrap cone.
     group_n, group_k, group_r : column name, optional
@@ -84,6 +95,8 @@ def describe(
     bootstrap = choose("cone", cone, ("round", "asymptotic", "bootstrap")) == "bootstrap"
     if not bootstrap and n_resamples != DEFAULT_RESAMPLES:
         raise DirframeError('n_resamples is for cone="bootstrap". Pass that too, or leave it out.')
+    listed = list(more) if is_list_like(more) else [more] * (more is not None)
+    wanted = [choose("value for more:", each, MORE) for each in listed]
     table = table_columns({"group_n": group_n, "group_k": group_k, "group_r": group_r}, counts)
     strata = read_strata(
         formula, data, Request("describe", by, counts, missing, table=table, weights=weights)
@@ -95,8 +108,10 @@ def describe(
         found = group_table(sample, confidence_level, "round" if cone == "round" else "asymptotic")
         if bootstrap:
             found["cone"] = sample.coordinates.angle(bootstrap_cones(sample, settings.fresh()))
-        notes.extend([*sample.notes, *undefined_notes(sample), *no_one_mean(sample)])
-        return found
+        further, reasons = more_columns(sample, confidence_level, wanted)
+        notes.extend([*sample.notes, *undefined_notes(sample), *reasons])
+        notes.extend(no_one_mean(sample, _NO_CONE if cone == "round" else ""))
+        return found.assign(**further)
 
     tables = strata.each(described)
     warn_of(notes)

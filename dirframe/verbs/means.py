@@ -61,13 +61,15 @@ def anova(
     """Test whether groups share a mean direction or axis.
 
     The right side may be a model of several terms, as in ``"direction ~ sex * age | subject"``.
+    A direction there, as in ``"direction ~ bearing(wind)"``, is one term of its coordinates.
 
     Parameters
     ----------
     method : str
         "welch" assumes nothing of the groups' spreads. The others are "watson_axial",
         "watson_williams", "watson_v", "mcfadden_lowes", "debiche_watson", "pseudo_fvml",
-        "watson_score", "rank", "sign", "parametric" and "manova".
+        "watson_score", "rank", "sign", "parametric" and "manova". "median" compares medians on the
+        circle.
     typ : {2, 3}
         With several terms, test each given those that do not contain it, or given all others.
     **options

@@ -12,7 +12,14 @@ from dirframe.geometry.linalg import dot
 from dirframe.methods.homogeneity.relabelled import HomogeneityTest, Prepared
 from dirframe.methods.outcome import Outcome
 from dirframe.sample.rows import Rows
-from dirframe.typing import Codes, FloatArray
+from dirframe.typing import Codes, FloatArray, IntArray
+
+
+def _gaps(labels: Codes, which: IntArray, sizes: FloatArray) -> FloatArray:
+    """Between two groups' distribution functions after each value, for labels in order."""
+    seen = np.cumsum(np.bincount(which))
+    second = np.cumsum(labels, axis=1, dtype=float)[:, seen - 1]
+    return np.asarray(second * (1 / sizes).sum() - seen / sizes[0])
 
 
 class _RankTest(HomogeneityTest):
@@ -60,11 +67,10 @@ class WatsonU2Test(_RankTest):
 
     def _prepare(self, rows: Rows) -> Prepared:
         which, (n, m) = distinct(rows.x)[1], rows.n
-        ties = np.bincount(which)
-        seen, shares = np.cumsum(ties), ties / (n + m)
+        shares = np.bincount(which) / (n + m)
 
         def statistic(labels: Codes) -> FloatArray:
-            gap = np.cumsum(labels, axis=1, dtype=float)[:, seen - 1] * (1 / n + 1 / m) - seen / n
+            gap = _gaps(labels, which, rows.n)
             gap -= (gap @ shares)[:, None]
             return np.asarray(n * m / (n + m) * (gap**2 @ shares))
 
@@ -115,3 +121,20 @@ class WheelerWatsonTest(_RankTest):
         # Mid-rank scores of uneven ties do not sum to zero, which shifts the statistic.
         mean = shares @ from_angle(TURN * (np.cumsum(shares) - shares / 2))
         return super()._misled(shares) or bool(2 * self._sample.nobs * dot(mean, mean) > 0.3)
+
+
+class KuiperTwoSampleTest(_RankTest):
+    """Kuiper's test for two groups on the circle: the range of the gap between them."""
+
+    method = "kuiper"
+    title = "Kuiper's two-sample test"
+    symbol = "V"
+    groups = (2, 2)
+
+    def _prepare(self, rows: Rows) -> Prepared:
+        which = distinct(rows.x)[1]
+
+        def statistic(labels: Codes) -> FloatArray:
+            return np.asarray(np.ptp(_gaps(labels, which, rows.n), axis=1))
+
+        return Prepared(np.argsort(which, kind="stable"), statistic)

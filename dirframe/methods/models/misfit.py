@@ -9,7 +9,8 @@ import numpy as np
 from dirframe.distributions.tails import chi2_tail
 from dirframe.errors import listing
 from dirframe.formula.model_matrix import sloped
-from dirframe.geometry.circle import from_angle, to_angle, wrap
+from dirframe.geometry.circle import from_angle, signed_angle, to_angle, wrap
+from dirframe.geometry.embedding import embed
 from dirframe.geometry.linalg import column_space, norm, outer
 from dirframe.geometry.slopes import steep_trend
 from dirframe.geometry.sphere import align
@@ -86,7 +87,26 @@ def slope_notes(sample: Sample, fit: Fit) -> list[str]:
         return circling(sample, sample.terms, sample.cells.codes)
     fold = 2 if sample.coordinates.axial else 1
     cosines = np.cos(fold * (to_angle(sample.x) - to_angle(fit.chart.exp(fit.position))))
-    return [unfound_slope(sample, sample.terms)] * all_round(cosines.mean(), len(cosines))
+    return _turning_together(sample, cosines.mean()) or (
+        [unfound_slope(sample, sample.terms)] * all_round(cosines.mean(), len(cosines))
+    )
+
+
+def _turning_together(sample: Sample, agreement: float) -> list[str]:
+    """A note if the rows keep nearer to a direction on the right than to the model's fit."""
+    ours = embed(sample.x, sample.coordinates.axial)
+    for name, each in sample.variables.items():
+        kind = each.coordinates if isinstance(each, Covariate) else None
+        if not (isinstance(each, Covariate) and kind and kind.comparable(sample.coordinates)):
+            continue
+        kept = norm(from_angle(signed_angle(each.values, ours)).mean(axis=0))
+        if kept > 0.5 and 1 - kept < 0.8 * (1 - agreement):
+            return [
+                f"The {sample.coordinates.nouns} turn all the way round with {name}, which "
+                "a sum of its cosine and sine describes poorly. Measure that with correlation, or "
+                "model the angle between the two, which .directional.offset gives."
+            ]
+    return []
 
 
 def curvature_notes(sample: Sample, found: Sequence[Term]) -> list[str]:

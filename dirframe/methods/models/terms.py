@@ -183,6 +183,10 @@ def _with_units(
     notes = engine.notes + (paired_patterns(sample) if sample.has_only_factors else [])
     subjects = engine.subjects()
     if subjects.terms:
+        if settings.pvalue == "blend":  # which is for turns; this is its like between subjects
+            settings = settings.fresh(
+                pvalue="adjusted_reflection" if subjects.is_one_way else "reflection"
+            )
         with within(f"the means of each {name}"):
             between, more = _independent(subjects, settings, "welch", typ, covariance)
         results |= {

@@ -30,6 +30,7 @@ from dirframe.year import YEAR
 
 _GLANCE = 2000  # rows, in which unrounded data show too many values to be in classes
 _OCCUPIED = 0.7  # the share of a lattice's points that shows it to be the scale in use
+_COMPASS_POINTS = (8, 16, 32)  # on which an empty point is a finding
 
 
 def _grid(x: FloatArray, n: int) -> Grid | None:
@@ -98,7 +99,10 @@ class Classed(Test):
         found = months or uneven_arcs(turns, counts)
         if found:
             lattice = find_lattice(turns - turns[0])
-            return None if lattice and len(turns) > _OCCUPIED * lattice.size else found
+            if lattice is None or (months and lattice.misfit(turns - turns[0]) > 1e-6):
+                return found
+            compass = coordinates.kind == "bearing" and lattice.size in _COMPASS_POINTS
+            return None if compass or len(turns) > _OCCUPIED * lattice.size else found
         return whole_days(turns, counts) if coordinates.period == YEAR else None
 
     def _matters(self, classes: Classes) -> bool:

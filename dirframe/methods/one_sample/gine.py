@@ -1,8 +1,9 @@
-"""Giné's omnibus test of uniformity."""
+"""Giné's omnibus test of uniformity, and Hermans and Rasson's of the same form."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
@@ -24,16 +25,21 @@ from dirframe.resampling.engine import Settings, resample
 from dirframe.typing import FloatArray
 
 
-def _kernel(q: int, axial: bool) -> Callable[[FloatArray], FloatArray]:
-    """Giné's kernel as a function of the chord; it has mean zero under uniformity."""
-    factor = (q - 1) / 4 * np.exp(2 * (special.gammaln((q - 1) / 2) - special.gammaln(q / 2)))
-    if axial:
-        return lambda chord: 0.5 - factor * sine(chord)
-    return lambda chord: 1.5 - factor * sine(chord) - 2 / np.pi * arc(chord)
+@dataclass(frozen=True)
+class Kernel:
+    """A function of the chord between two rows, with mean zero under uniformity."""
+
+    constant: float
+    of_sine: float
+    of_arc: float
+
+    def __call__(self, chord: FloatArray) -> FloatArray:
+        plain = self.constant + self.of_sine * sine(chord)
+        return plain + self.of_arc * arc(chord) if self.of_arc else plain
 
 
 @lru_cache(maxsize=16)
-def _spectrum(q: int, axial: bool) -> tuple[FloatArray, FloatArray, float]:
+def _spectrum(q: int, kernel: Kernel) -> tuple[FloatArray, FloatArray, float]:
     """The limit law Σ weight x chi-square(df), and the mean of the terms left out."""
     nodes, mass = np.polynomial.legendre.leggauss(1200)
     angle, order = (nodes + 1) * np.pi / 2, np.arange(1, 121)
@@ -45,7 +51,6 @@ def _spectrum(q: int, axial: bool) -> tuple[FloatArray, FloatArray, float]:
         order, df = order[df < 1e12], df[df < 1e12]
         waves = special.eval_gegenbauer(order[:, None], q / 2 - 1, np.cos(angle))
         waves /= special.eval_gegenbauer(order, q / 2 - 1, 1.0)[:, None]
-    kernel = _kernel(q, axial)
     weights = waves @ (mass * kernel(2 * np.sin(angle / 2))) / mass.sum()
     real = weights > 1e-14
     return weights[real], df[real], float(kernel(np.zeros(1))[0] - weights[real] @ df[real])
@@ -72,6 +77,12 @@ class GineTest(Rounded, UniformityTest):
     title = "Giné's test of uniformity"
     symbol = "G"
 
+    @property
+    def _kernel(self) -> Kernel:
+        q = self._moments.q
+        factor = (q - 1) / 4 * np.exp(2 * (special.gammaln((q - 1) / 2) - special.gammaln(q / 2)))
+        return Kernel(0.5, -factor, 0) if self._moments.axial else Kernel(1.5, -factor, -2 / np.pi)
+
     def _check(self) -> None:
         super()._check()
         rows = self._sample.rows(self.method)
@@ -84,13 +95,13 @@ class GineTest(Rounded, UniformityTest):
 
     def _weighted(self, x: FloatArray) -> Callable[[FloatArray], FloatArray]:
         """The statistic for a batch of counts on the points `x`."""
-        q, axial = x.shape[1], self._moments.axial
+        kernel = self._kernel
         parts: list[tuple[float, Distances]]
-        if q > 2:
-            parts, constant = [(1.0, Blocked(x, _kernel(q, axial)))], 0.0
+        if x.shape[1] > 2:
+            parts, constant = [(1.0, Blocked(x, kernel))], 0.0
         else:
-            parts, constant = [(-np.pi / 4, distances(x, True, False))], 0.5 if axial else 1.5
-            parts += [] if axial else [(-2 / np.pi, distances(x, False, True))]
+            parts, constant = [(kernel.of_sine, distances(x, True, False))], kernel.constant
+            parts += [(kernel.of_arc, distances(x, False, True))] if kernel.of_arc else []
 
         def statistic(counts: FloatArray) -> FloatArray:
             n = counts.sum(axis=1)
@@ -114,16 +125,16 @@ class GineTest(Rounded, UniformityTest):
         if not isinstance(classes, Grid):
             even = self._weighted(Lattice(len(classes.points)).vectors(axial))
             return lambda counts: even(classes.levelled(counts))
-        matrix = Blocked(classes.points, _kernel(3, axial))
+        matrix = Blocked(classes.points, self._kernel)
         return lambda counts: matrix.within((counts - n * classes.chances)[:, matrix.order]) / n
 
     def _run(self, how: str, settings: Settings) -> Outcome:
-        rows, n, classes = self._sample.rows(self.method), self._sample.nobs, self._classes
+        rows, n, classes = self._moments.rows_as_given, self._sample.nobs, self._classes
         statistic = self._of_counts(classes) if classes else self._weighted(rows.x)
         observed = float(statistic((self._tallied(classes) if classes else rows.repeats)[None])[0])
-        weights, df, rest = _spectrum(rows.q, rows.axial)
+        weights, df, rest = _spectrum(rows.q, self._kernel)
         outcome = Outcome(observed, (), mixture_tail(observed - rest, weights, df))
-        kernel, lattice = _kernel(rows.q, rows.axial), self._lattice
+        kernel, lattice = self._kernel, self._lattice
         if how == "monte_carlo" and classes:
             size = len(classes.points)
             work = size * max(6, size / 200)
@@ -140,3 +151,19 @@ class GineTest(Rounded, UniformityTest):
 
             outcome.resampled = self._simulated(of_samples, observed, settings, width=n)
         return outcome
+
+
+class HermansRassonTest(GineTest):
+    """Hermans and Rasson's (1985) test, as Landler, Ruxton and Malkemper (2019) give it.
+
+    It has the form of Giné's, with more weight on two or more modes.
+    """
+
+    method = "hermans_rasson"
+    title = "Hermans-Rasson test of uniformity"
+    symbol = "T"
+    takes = "circle"
+
+    @property
+    def _kernel(self) -> Kernel:
+        return Kernel(np.pi / 2 + 2.895 * 2 / np.pi, -2.895, -1.0)

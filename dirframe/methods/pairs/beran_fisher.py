@@ -246,6 +246,8 @@ def rotations(
     test = _Rotation(sample)
     sample = test._sample
     pairs, moments, size = chosen_pairs(sample, control), sample.moments, settings.n_resamples
+    if settings.pvalue == "blend" and double == "auto":  # the name that the default records
+        settings = settings.fresh(pvalue="auto")
     test._how(settings.pvalue)
     first, second = np.transpose(pairs)
     observed = angle_between(moments.mean[first], moments.mean[second], moments.axial)

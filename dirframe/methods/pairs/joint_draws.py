@@ -134,6 +134,13 @@ class JointDraws:
         about = self._times(turned[..., p : 2 * p] - kept[..., 1:2] * a, b)
         about += self._times(a, turned[..., 2 * p :])
         into.spreads[:, terms] = (kept[..., 2:] - about) / (slopes[:, i] * slopes[:, j])
+        # Tied rows can be redrawn with no spread. Such data would be refused, so they do not count
+        # as extreme, but take the sample's spread.
+        seen = self.found.covariances[terms[own]]
+        spreads = into.spreads[:, terms[own]]
+        flat = spreads[..., :: p + 1].sum(axis=-1) < 1e-9 * trace(seen)
+        seen = seen.reshape(len(seen), -1) if self.full else trace(seen)[:, None]
+        into.spreads[:, terms[own]] = np.where(flat[..., None], seen, spreads)
 
     def _simulate(self, into: Drawn, rng: np.random.Generator) -> None:
         found, count, p = self.found, len(into.errors), self.found.p

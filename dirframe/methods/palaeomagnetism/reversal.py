@@ -183,6 +183,8 @@ class ReversalTest(WatsonVAnova):
         return outcome
 
     def _remark(self, outcome: Outcome, how: str) -> None:
+        if how == "reflection":
+            self.assumes = "independent sites, some of which hold both polarities"
         outcome.notes += vague_means(self._sample, self._moments)
         outcome.df = outcome.df if how == "welch" else ()
         outcome.details["kappa"] = tuple(self._kappa(self._moments).tolist())

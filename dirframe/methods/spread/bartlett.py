@@ -7,7 +7,9 @@ from dirframe.estimates.screening import bartlett
 from dirframe.methods.cautions import too_diffuse
 from dirframe.methods.outcome import Outcome
 from dirframe.methods.spread.equal_spread import ConcentrationTest
+from dirframe.methods.spread.graininess import Grain
 from dirframe.resampling.engine import Settings
+from dirframe.sample.rows import Rows
 
 
 class BartlettConcentration(ConcentrationTest):
@@ -42,3 +44,10 @@ class BartlettConcentration(ConcentrationTest):
 
     def _remark(self, outcome: Outcome, how: str) -> None:
         outcome.notes += too_diffuse(self._sample, self._moments, 'Use method="levene".')
+        rows = self._sample.source
+        grain = Grain.of(rows, self._moments) if isinstance(rows, Rows) else None
+        if grain and grain.step > grain.sd:
+            outcome.notes.append(
+                f"{grain.words(self._sample.coordinates)}, which is coarse against their spread "
+                'and can make this p-value far too small. Use method="levene".'
+            )

@@ -1,0 +1,1 @@
+"""Kernel densities, their peaks and overlap, and mixtures."""

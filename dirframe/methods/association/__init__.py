@@ -1,0 +1,1 @@
+"""Tests of association between a direction and another direction or a number."""
