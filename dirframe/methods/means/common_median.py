@@ -20,7 +20,9 @@ from dirframe.resampling.draws import Relabel
 from dirframe.resampling.engine import Resampled, Settings, resample
 from dirframe.sample.moments import Moments
 from dirframe.sample.study import Study
-from dirframe.typing import Codes, FloatArray
+from dirframe.typing import BoolArray, Codes, FloatArray
+
+_LARGE = 200  # rows a group
 
 
 def _sides(x: FloatArray) -> FloatArray:
@@ -55,6 +57,13 @@ class MedianAnova(AnovaTest):
                 "The pooled rows have no one median with rows on each side of it, so median cannot "
                 "compare the groups. Compare them with homogeneity."
             )
+
+    def _needs_resampling(self, moments: Moments) -> BoolArray:
+        """Counts take few values, which can put the chi-square's level near 9% in small groups."""
+        return np.array(moments.n.min() < _LARGE)
+
+    def _auto(self) -> str:
+        return "permutation" if self._needs_resampling(self._moments) else "chi2"
 
     def _approximation(self, moments: Moments, how: str) -> Approximation:
         rows, df = moments.rows, moments.k - 1

@@ -175,9 +175,12 @@ def fit_model(sample: Sample, columns: FloatArray) -> Fit:
         position, (pull, curvature, loss) = position + shrink * step, found
     else:
         if np.abs(step).max() > 1e-4:
+            turning = any(getattr(each, "coordinates", None) for each in sample.variables.values())
             raise DirframeError(
                 "The model does not settle on one fit: the rows are too diffuse, or the effects "
                 "too large. Drop terms, or test the cells as one factor (a:b)."
+                + " If one direction turns all the way round with another, use correlation."
+                * turning
             )
     residuals = chart.back(position, pull, -1) / curvatures[:, None]
     return Fit(
