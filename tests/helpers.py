@@ -108,3 +108,19 @@ def assert_same(found, expected, but=()):
         rtol=1e-6,
         check_dtype=False,
     )
+
+
+ESTIMATES_SAMPLE = pd.read_csv(DATA / "reference/estimates_sample.csv")
+
+
+def peer(name, **tolerance):
+    """Another program's figure for `ESTIMATES_SAMPLE`."""
+    values = pd.read_csv(DATA / "reference/estimates.csv").set_index("name").value
+    return pytest.approx(values[name], **(tolerance or {"rel": 1e-6}))
+
+
+def joint_sets():
+    """Three sets of nine planes, each on a grid of 4°."""
+    steps = (-4, 0, 4)
+    rows = [((a + i) % 360, 60 + j) for a in (0, 40, 200) for i in steps for j in steps]
+    return pd.DataFrame(rows, columns=["dip_direction", "dip"])

@@ -12,7 +12,14 @@ from dirframe import limits
 from dirframe.columns.constructors import column
 from dirframe.errors import DirframeError, plural, show
 from dirframe.estimates.densities.cloud import Cloud
-from dirframe.estimates.densities.mixtures import MOST_SETS, Candidate, best_fit, candidates, chosen
+from dirframe.estimates.densities.mixtures import (
+    MOST_SETS,
+    Candidate,
+    best_fit,
+    candidates,
+    chosen,
+    has_gaps,
+)
 from dirframe.estimates.patterns import MOST_DIMENSIONS, patterns
 from dirframe.estimates.screening import uniform_tail
 from dirframe.geometry.circle import from_angle, to_angle
@@ -57,6 +64,8 @@ def _of_group(sample: Sample, k: int | None, background: bool, settings: Setting
             f"There are too few distinct values for {plural(k or 1, 'set')}. Check the data, and k."
         )
     tried = [best_fit(cloud, k, background, rng)] if k else candidates(cloud, background, rng)
+    if patterns(sample).girdle.any():
+        tried = [replace(c, clear=c.clear and has_gaps(c.mixture, cloud)) for c in tried]
     best = tried[0] if k else chosen(tried)
     mixture, shown = best.mixture, slice(best.mixture.k + background)
     numbers = pd.Index([*range(1, mixture.k + 1), 0][shown], name="set")

@@ -1,10 +1,7 @@
 """Each piece of work through dirframe's public call and through a peer's, in one run."""
 
-import contextlib
-import io
 import subprocess
 import sys
-import timeit
 
 import numpy as np
 import pandas as pd
@@ -13,16 +10,12 @@ from pycircstat2 import hypothesis
 from scipy import stats
 
 import dirframe
+from tests.benchmarks.timing import seconds
 from tests.helpers import fisher_groups
 from tests.studies import watson_debiche
 from tests.studies.command import markdown
 
 B = 9999
-
-
-def seconds(call, per=1, repeat=5):
-    with contextlib.redirect_stdout(io.StringIO()):
-        return min(timeit.repeat(call, number=1, repeat=repeat)) / per
 
 
 def split(frame):

@@ -14,7 +14,12 @@ from tests.verbs.test_contract import seeded
 
 OPTION = r'(?:method|pvalue|kappa|covariance)=(?:"\w+"|True)'
 ADVICE = re.compile(rf"(?:[Uu]se|Pass|with) ({OPTION}(?:, {OPTION})*)")
-CALLS = [(verb, method) for verb, tests in REGISTRY.items() if len(tests) > 1 for method in tests]
+CALLS = [
+    (verb, method)
+    for verb, tests in REGISTRY.items()
+    if len(tests) > 1 and verb != "correlation"
+    for method in tests
+]
 
 
 def awkward_study(rng):

@@ -5,6 +5,7 @@ design at small sizes, with the size, space and scatter drawn at random. ``-m sl
 """
 
 import inspect
+import re
 import zlib
 from functools import lru_cache
 from itertools import product
@@ -80,6 +81,9 @@ def answers(verb, method, design, units, space, scatter):
         study(units, space, scatter, verb == "reversal_test"),
         DESIGNS[design],
     )
+    if verb == "correlation":  # the other variable stands in for the groups
+        frame = frame.assign(other=frame.direction.array[::-1])
+        formula = re.sub(r"^\w+( \* \w+)?", "w" if method == "mardia" else "other", formula)
     offered = {"method": method, "n_resamples": 19, "mean": frame.direction[0]}
     options = options | {name: v for name, v in offered.items() if name in parameters(verb)}
     if verb == "describe":
@@ -95,6 +99,9 @@ def answers(verb, method, design, units, space, scatter):
     elif isinstance(result, dirframe.SingleResult | dirframe.MultiResult):
         assert result.table.pvalue.between(0, 1).all() and np.isfinite(result.table.statistic).all()
         assert "nan" not in repr(result).split()
+    elif isinstance(result, dirframe.SetsResult):
+        assert np.isfinite(result.table[["kappa", "share"]]).all(axis=None)
+        assert result.labels.notna().any() and "nan" not in repr(result).split()
     else:
         assert result.has_data()
     return True

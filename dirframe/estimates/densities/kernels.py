@@ -21,6 +21,7 @@ from dirframe.typing import FloatArray
 
 Bandwidth: TypeAlias = float | Literal["auto"]
 EXACT_ROWS = 3000  # beyond which rows are merged into cells much narrower than the kernel
+_LONE_HILL = 0.002  # a share of the rows, too small for its top to be worth finding
 _BLOCK = 2**20
 
 
@@ -106,7 +107,8 @@ class Smoothed:
     def peaks(self) -> tuple[FloatArray, FloatArray]:
         """The local maxima, highest first, and the share of the rows on each one's hill."""
         (x, shares), points, axial = self._hilltops(), self.points, self.cloud.axial
-        climbing = np.arange(len(x))
+        large = shares >= min(_LONE_HILL, shares.max())
+        x, shares, climbing = x[large], shares[large], np.arange(large.sum())
         for _ in range(2000):  # the mean shift
             cosines = x[climbing] @ points.x.T
             pulls = self._kernels(cosines) * (cosines if axial else 1) * points.masses

@@ -11,7 +11,7 @@ from dirframe.distributions.concentration import cluster_kappa, log_area, log_co
 from dirframe.estimates.densities.bandwidth import STEPS_A_KERNEL
 from dirframe.estimates.densities.cloud import Cloud
 from dirframe.geometry.linalg import apply, dot, norm, outer, top_eigenvector
-from dirframe.geometry.sphere import align, exp_map, log_map, unit
+from dirframe.geometry.sphere import align, exp_map, heading, log_map, unit
 from dirframe.typing import FloatArray
 
 MOST_SETS = 12  # that are tried by themselves
@@ -61,6 +61,24 @@ class Mixture:
             if logs.min() > min(logs[0], logs[-1]) + np.log(_VALLEY):
                 return False
         return True
+
+
+def has_gaps(mixture: Mixture, cloud: Cloud) -> bool:
+    """Whether the rows themselves thin out between each two sets, by more than chance.
+
+    Round sets strung along a girdle leave valleys in the fit, where the rows have none.
+    """
+    likeliest = mixture.memberships(cloud.x)[0].argmax(axis=0)
+    for (i, first), (j, second) in combinations(enumerate(mixture.means), 2):
+        way, arc = heading(first, align(second, first) if cloud.axial else second)
+        own = (likeliest == i) | (likeliest == j)
+        x = align(cloud.x[own], exp_map(first, way * arc / 2)) if cloud.axial else cloud.x[own]
+        places = np.arctan2(x @ way, x @ first) / arc
+        near = np.abs(places - np.array([[0], [0.5], [1]])) < 1 / 6
+        start, middle, end = cloud.n * (near @ cloud.masses[own])
+        if min(start, end) - middle < 1.99 * np.sqrt(min(start, end) + middle):
+            return False
+    return True
 
 
 def _maximised(cloud: Cloud, chances: FloatArray, least: float, prior: float) -> Mixture:

@@ -121,3 +121,20 @@ def test_symmetry_of_few_rows_in_many_dimensions():
     law, rng = VonMisesFisher(kappa=200, dim=10), np.random.default_rng(0)
     found = [dirframe.SymmetryTest([law.rvs(9, rng)]).fit(n_resamples=39) for _ in range(200)]
     assert 0.015 < np.mean([each.pvalue <= 0.05 for each in found]) < 0.085
+
+
+@pytest.mark.parametrize("start", ["2021-01-01", "2020-01-01", "2020-01-15"])
+def test_months_by_any_day_of_any_year(start):
+    dates = pd.Series(pd.date_range(start, periods=12, freq=pd.DateOffset(months=1)))
+    frame = pd.DataFrame(
+        {"y": dirframe.clock(dates, period="year"), "n": dates.dt.days_in_month * 300}
+    )
+    assert (
+        dirframe.uniformity("y ~ 1", frame, counts="n", method="kuiper", n_resamples=199).pvalue
+        > 0.2
+    )
+
+
+def test_an_empty_point_of_the_compass_is_no_wide_class():
+    frame = {"y": ["N", "NE", "E", "S", "W"], "n": [15, 10, 15, 12, 12]}
+    assert dirframe.uniformity("bearing(y)", frame, counts="n").pvalue < 0.05

@@ -239,3 +239,16 @@ def test_rotations_cover_in_groups_of_five():
         for t, each in turns
     ]
     assert 0.92 < np.mean(covered) < 0.99
+
+
+def test_tied_rows_do_not_blunt_the_pairs():
+    angle = np.tile([0, 0, 0, 0, 0, 22.5], 6) + np.repeat(np.arange(6) * 45, 6)
+    frame = {"y": angle, "g": np.repeat(list("abcdef"), 6)}
+    assert dirframe.pairwise("bearing(y) ~ g", frame, n_resamples=499).table.reject.all()
+
+
+def test_a_pair_says_what_its_adjusted_p_is(ants):
+    pairs = ants.directional.pairwise("set", n_resamples=499)
+    assert f"{pairs.table.pvalue[1, 3]:.4f}, and the null is not rejected" in pairs[1, 3].notes[0]
+    again = ants.directional.pairwise("set", n_resamples=499, pvalue=pairs[1, 3].pvalue_method)
+    assert again.table.equals(pairs.table)
