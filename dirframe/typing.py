@@ -46,6 +46,7 @@ Frame: TypeAlias = pd.DataFrame | DaskFrame | ArrowLike | PolarsLazyFrame | Mapp
 FormulaLike: TypeAlias = str | int | list[str] | None  # also a column's label, or several
 By: TypeAlias = str | int | list[str] | tuple[Label, ...]
 Missing: TypeAlias = Literal["drop", "raise"]
+Errors: TypeAlias = Literal["raise", "coerce"]
 PValue: TypeAlias = Literal[
     "auto",
     "f",
@@ -58,6 +59,7 @@ PValue: TypeAlias = Literal[
     "blend",
     "adjusted_f",
     "adjusted_reflection",
+    "brief_reflection",
     "expanded",
     "welch",
 ]

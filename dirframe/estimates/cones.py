@@ -91,8 +91,9 @@ def _evenness_of_rows(rows: Rows, means: FloatArray) -> FloatArray:
     """The same from the smaller of each group's two Gram matrices."""
     found, roots = np.empty(rows.k), np.sqrt(rows.repeats)
     for group, own in enumerate(members(rows.codes, rows.k)):
-        u = tangent(rows.x[own], means[group]) * roots[own, None]
-        gram = u @ u.T if len(own) < rows.q else u.T @ u
+        blocks = np.array_split(own, -(-len(own) // rows.q))  # so that no group is copied whole
+        parts = (tangent(rows.x[each], means[group]) * roots[each, None] for each in blocks)
+        gram = np.asarray(sum(u @ u.T if len(blocks) == 1 else u.T @ u for u in parts))
         found[group] = trace(gram) ** 2 / (gram**2).sum()
     return found
 

@@ -6,17 +6,20 @@ from collections.abc import Callable, Mapping
 from typing import Literal, TypeAlias
 
 import numpy as np
+import pandas as pd
 
 from dirframe.columns.coordinates import Coordinates
 from dirframe.distributions.concentration import either_watson_kappa
 from dirframe.errors import DirframeError, quiet
-from dirframe.estimates.cones import ellipses
+from dirframe.estimates.cones import ConeRule, ellipses
+from dirframe.estimates.group_table import both_ways, group_table
+from dirframe.estimates.patterns import patterns
 from dirframe.geometry.circle import signed_angle
 from dirframe.geometry.median import median
 from dirframe.sample.factors import members
 from dirframe.sample.moments import RowMoments
 from dirframe.sample.sample import Sample
-from dirframe.typing import FloatArray
+from dirframe.typing import BoolArray, FloatArray, IntArray
 
 More: TypeAlias = Literal["median", "shape", "ellipse"]
 Columns: TypeAlias = dict[str, FloatArray]
@@ -111,3 +114,14 @@ def more_columns(sample: Sample, level: float, wanted: list[str]) -> tuple[Colum
         columns |= found
         notes += [f"{sample.named(lacking)} {WHY_NAN[name]}."] if lacking.any() else []
     return columns, notes
+
+
+@quiet
+def table_of_strata(
+    whole: Sample, stratum: IntArray, level: float, cone: ConeRule, wanted: list[str]
+) -> tuple[pd.DataFrame, BoolArray]:
+    """The table of many strata at once, and which of them have something to note."""
+    shapes = patterns(whole, np.bincount(stratum)[stratum].astype(float))
+    table = group_table(whole, level, cone).assign(**more_columns(whole, level, wanted)[0])
+    doubtful = shapes.either | both_ways(whole) | table.isna().any(axis=1).to_numpy()
+    return table, np.bincount(stratum, doubtful | (whole.moments.n == 1)) > 0

@@ -40,8 +40,8 @@ _FOUND = WeakKeyDictionary[Moments, Patterns]()  # notes, tables and plots all a
 
 
 @quiet
-def patterns(sample: Sample) -> Patterns:
-    """A table of means shows none."""
+def patterns(sample: Sample, together: FloatArray | None = None) -> Patterns:
+    """A table of means shows none. For many strata, `together` is the size of each group's own."""
     moments, none = sample.moments, np.zeros(sample.k, dtype=bool)
     if isinstance(sample.source, Sums):
         return Patterns(*(sample.source.arrays.get(name, none) > 0 for name in Patterns._fields))
@@ -49,7 +49,7 @@ def patterns(sample: Sample) -> Patterns:
         return Patterns(none, none)
     if moments not in _FOUND:
         assert isinstance(moments, RowMoments)
-        excess = max(moments.k / GROUPS_ALLOWED_FOR, 1)
+        excess = np.maximum((moments.k if together is None else together) / GROUPS_ALLOWED_FOR, 1)
         girdle = _girdles(moments, excess)
         clusters = clustered(moments, np.log(excess) + _GAPS_OF_A_GIRDLE * girdle)
         _FOUND[moments] = Patterns(girdle & ~clusters, clusters)
@@ -63,7 +63,7 @@ def sums_with_patterns(sample: Sample) -> Sums:
     return Sums(sums.arrays | found, sums.axial)
 
 
-def _girdles(moments: Moments, excess: float) -> BoolArray:
+def _girdles(moments: Moments, excess: FloatArray) -> BoolArray:
     """Rows that keep near a plane, and to no one part of its great circle."""
     n = moments.n
     longest = np.interp(n, _ROWS, _LONGEST_RESULTANT)

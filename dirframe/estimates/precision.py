@@ -19,7 +19,7 @@ def _slope(moments: Moments) -> FloatArray:
 
 def _curvature(moments: Moments, bases: FloatArray) -> FloatArray:
     whole = moments.length[..., None, None] * np.eye(moments.p)
-    return (whole - sandwich(bases, moments.scatter)) / moments.n[:, None, None]
+    return (whole - sandwich(bases, moments.scatter)) / moments.n[..., None, None]
 
 
 def isotropic_precision(moments: Moments) -> FloatArray:
@@ -31,7 +31,7 @@ def isotropic_precision(moments: Moments) -> FloatArray:
 def precision(moments: Moments, bases: FloatArray) -> FloatArray:
     """W = n H C⁻¹ H, in a tangent basis at each group's mean; NaN where C is singular."""
     n = moments.n
-    weight = inverse(sandwich(bases, moments.influence)) * (n * (n - 1))[:, None, None]
+    weight = inverse(sandwich(bases, moments.influence)) * (n * (n - 1))[..., None, None]
     if moments.axial:
         return sandwich(_curvature(moments, bases), weight)
     return weight * _slope(moments)[..., None, None] ** 2
@@ -40,11 +40,11 @@ def precision(moments: Moments, bases: FloatArray) -> FloatArray:
 def covariance(moments: Moments) -> FloatArray:
     """Covariance of each mean as a q x q matrix; unlike `precision`, it may be singular."""
     n = moments.n
-    spread = moments.influence / (n * (n - 1))[:, None, None]
+    spread = moments.influence / (n * (n - 1))[..., None, None]
     if not moments.axial:
         return spread / _slope(moments)[..., None, None] ** 2
     whole = moments.length[..., None, None] * np.eye(moments.q)
-    return sandwich(inverse((whole - moments.scatter) / n[:, None, None]), spread)
+    return sandwich(inverse((whole - moments.scatter) / n[..., None, None]), spread)
 
 
 def offsets(moments: Moments, centre: FloatArray) -> tuple[FloatArray, FloatArray]:

@@ -15,7 +15,7 @@ from dirframe.typing import FloatArray
 def bingham_statistic(moments: Moments) -> tuple[FloatArray, int]:
     """Bingham's statistic for uniform axes, and its degrees of freedom."""
     n, q = moments.n, moments.q
-    excess = moments.orientation / n[:, None, None] - np.eye(q) / q
+    excess = moments.orientation / n[..., None, None] - np.eye(q) / q
     return q * (q + 2) / 2 * n * (excess**2).sum(axis=(-1, -2)), (q - 1) * (q + 2) // 2
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from itertools import chain
+from itertools import chain, compress
 
 import numpy as np
 import pandas as pd
@@ -15,13 +15,13 @@ from dirframe.columns.foreign import as_table, in_pandas
 from dirframe.errors import DirframeError, listing, plural, show
 from dirframe.formula.evaluate import get_column
 from dirframe.formula.parse import Expression, Formula, find, parse
-from dirframe.formula.request import Call, Request, ruling_on
+from dirframe.formula.request import Call, Request, Ruling, ruling_on
 from dirframe.formula.response import find_response, read_response, rival_notes, unit_notes
 from dirframe.formula.variables import date_notes, read_factor, read_variable
-from dirframe.sample.factors import Factor, Variable, cross, members
+from dirframe.sample.factors import Factor, Variable, combination_codes, cross, members
 from dirframe.sample.rows import Rows
 from dirframe.sample.sample import Sample
-from dirframe.sample.strata import OnDemand, Strata
+from dirframe.sample.strata import MANY_STRATA, OnDemand, Strata
 from dirframe.sample.unit_means import without_subunits
 from dirframe.typing import BoolArray, FloatArray, FormulaLike, Frame, IntArray, Label, Selection
 
@@ -183,7 +183,7 @@ class Columns:
         strata = cross([each.take(placed) for each in factors], len(placed))
         rows = [placed[each] for each in members(strata.codes, len(strata.levels))]
         pairs = list(zip(strata.levels, rows, strict=True))
-        parts = {label: each for label, each in pairs if self.kept[each].any()}
+        parts = dict(compress(pairs, np.bincount(strata.codes, self.kept[placed])))
         notes = [note for each in factors for note in each.notes()]
         outside = dropped and dropped - self._dropped(np.concatenate(list(parts.values())))
         if outside:
@@ -192,7 +192,32 @@ class Columns:
             notes.append(
                 f"Dropped {plural(outside, 'row')} outside these levels of {strata.name}.{lost}"
             )
-        return Strata(strata.names, OnDemand(parts, self._sample), dropped, tuple(notes))
+        whole = self._whole if len(parts) >= MANY_STRATA and self._is_plain else None
+        samples = OnDemand(parts, self._sample)
+        return Strata(strata.names, samples, dropped, tuple(notes), whole, in_memory=True)
+
+    @property
+    def _is_plain(self) -> bool:
+        """Whether the rows are independent and in one grouping, with nothing else to them."""
+        factors = all(isinstance(each, Factor) for each in self.variables.values())
+        others = self.units or self.extras or type(self.ruling) is not Ruling
+        return factors and len(self.formula.terms) <= 1 and not others
+
+    def _whole(self) -> tuple[Sample, IntArray]:
+        # The strata may now be read long after the call, when the user's frame has changed.
+        self.values = self.values.copy()
+        self.counts, self.weights = (
+            a if a is None else a.copy() for a in (self.counts, self.weights)
+        )
+        rows = slice(None) if self.kept.all() else np.flatnonzero(self.kept)
+        x, coordinates = self.values.vectors[rows], self.values._coordinates
+        strata = [each.take(rows) for each in self.strata]
+        cells = cross([*strata, *(each.take(rows) for each in self.variables.values())], len(x))
+        counts, weights = (a if a is None else a[rows] for a in (self.counts, self.weights))
+        source = Rows(x, cells.codes, len(cells.levels), coordinates.axial, counts, weights)
+        first = cells.examples()
+        sample = Sample(source, cells.levels, coordinates, names=cells.names)
+        return sample, combination_codes([each.codes[first] for each in strata])
 
     def _dropped(self, rows: Selection, among: BoolArray | None = None) -> int:
         lost = (self.lost if among is None else among)[rows]

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import combinations_with_replacement
+
 import numpy as np
 
 from dirframe.geometry.linalg import norm, outer, top_eigenvector, transpose
@@ -40,6 +42,11 @@ def gram_by_code(values: FloatArray, codes: IntArray, k: int) -> FloatArray:
     """Sums of the outer products of rows (..., N, q). Shape (..., k, q, q)."""
     q = values.shape[-1]
     shape = (*values.shape[:-2], k, q, q)
+    if q <= 4 and values.ndim == 2:
+        result = np.empty(shape)
+        for i, j in combinations_with_replacement(range(q), 2):
+            result[:, i, j] = result[:, j, i] = np.bincount(codes, values[:, i] * values[:, j], k)
+        return result
     if q <= 4 and k > 16:
         flat = outer(values, values).reshape(*values.shape[:-1], q * q)
         return sum_by_code(flat, codes, k).reshape(shape)

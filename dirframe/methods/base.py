@@ -22,6 +22,7 @@ from dirframe.formula.table_of_means import table_columns
 from dirframe.methods.cautions import heavy_rows, with_serial_note
 from dirframe.methods.outcome import (
     Outcome,
+    Served,
     Wording,
     pick_pvalue,
     to_result,
@@ -34,7 +35,7 @@ from dirframe.sample.partitions import needs_rows
 from dirframe.sample.sample import Sample
 from dirframe.sample.study import Study
 from dirframe.sample.unit_means import unit_means
-from dirframe.typing import FormulaLike, Frame, Label, Missing, PValue, Seed
+from dirframe.typing import FloatArray, FormulaLike, Frame, Label, Missing, PValue, Seed
 
 Groups = Arrays | Sample
 
@@ -131,6 +132,14 @@ class Test:
 
     def _remark(self, outcome: Outcome, how: str) -> None:
         """Add notes and details, which a simulation has no need of."""
+
+    def _at_once(self, moments: Moments, asked: str) -> list[Served]:
+        """The figures of a batch of sound strata, each with as many groups as this one."""
+        return []
+
+    def _tabled(self, moments: Moments) -> dict[str, FloatArray]:
+        """The details that are also columns of the table, for one sample or a batch."""
+        return {}
 
     # The machinery
 

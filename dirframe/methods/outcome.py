@@ -17,7 +17,7 @@ from dirframe.resampling.engine import DEFAULT_RESAMPLES, Resampled, Settings
 from dirframe.results.single import Partition, SingleResult, Words
 from dirframe.sample.sample import Sample
 from dirframe.sample.study import Study
-from dirframe.typing import FloatArray, Floats
+from dirframe.typing import BoolArray, FloatArray, Floats
 
 APPROXIMATIONS = {
     "f": "The F approximation.",
@@ -34,6 +34,8 @@ SCHEMES = {
     "reflection": "reflections of the rows about the mean under the null",
     "adjusted_reflection": "reflections of the rows about the mean under the null, with an "
     "allowance for skew",
+    "brief_reflection": "reflections of the rows about the mean under the null, with an "
+    "allowance for skew; few, as the groups are many, so p under 0.01 is from a fitted curve",
     "monte_carlo": "samples simulated from the null model",
     "blend": "reflections, with an allowance for skew",
     "expanded": "bootstrap resamples of the sites, spread out to allow for their number",
@@ -58,6 +60,14 @@ class Approximation(NamedTuple):
     statistic: FloatArray
     df: tuple[Floats, ...]
     pvalue: FloatArray
+
+
+class Served(NamedTuple):
+    """The figures of a batch of strata by one way of finding p, and `which` of them take it."""
+
+    how: str
+    found: Approximation
+    which: BoolArray
 
 
 @dataclass
@@ -109,7 +119,7 @@ def to_result(
         if resampled.exact:  # reflection about an estimated mean is complete, but not exact
             ending = "; exact." if how == "permutation" else "."
             found = f"All {resampled.n_resamples:,} {scheme}{ending}"
-        if not resampled.exact and resampled.pvalue * (resampled.n_resamples + 1) < 1.5:
+        if not resampled.exact and 0.999 < resampled.pvalue * (resampled.n_resamples + 1) < 1.5:
             notes.append("No resample was as extreme, so p is the least that so many can show.")
         if resampled.n_resamples * (1 - settings.confidence_level) < 2 and resampled.exact:
             notes.append("There are so few arrangements that p can hardly be small. Get more data.")

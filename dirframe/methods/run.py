@@ -8,6 +8,7 @@ from pandas.api.types import is_list_like
 
 from dirframe.errors import DirframeError, check_options
 from dirframe.methods.homogeneity.energy import EnergyTest
+from dirframe.methods.many_tests import each_stratum
 from dirframe.methods.means.anova import AnovaTest
 from dirframe.methods.means.concentration_weighted import per_group
 from dirframe.methods.models.terms import test_terms
@@ -18,7 +19,7 @@ from dirframe.methods.pairs.joint_pairs import JOINT_PVALUES, joint_pairs
 from dirframe.methods.registry import REGISTRY, make
 from dirframe.methods.spread.within_units import WithinUnits
 from dirframe.resampling.engine import DEFAULT_RESAMPLES, Settings
-from dirframe.results.combine import Result, adjusted, check_adjust
+from dirframe.results.combine import Result, adjusted, check_adjust, single_results
 from dirframe.results.multi import MultiResult
 from dirframe.results.pairs import PairwiseResult
 from dirframe.results.single import SingleResult
@@ -46,7 +47,13 @@ def each_group(
     sample = unit_means(sample)
     if not sample.names:
         return one_test(verb, method, sample, settings, options)
-    results = Strata.of_groups(sample).each(lambda g: one_test(verb, method, g, settings, options))
+    parts, failed = each_stratum(
+        Strata.of_groups(sample),
+        lambda group, own: one_test(verb, method, group, own, options),
+        settings,
+        lambda group: make(verb, method, group, options),
+    )
+    results = single_results(parts)
     first = next(iter(results.values()))
     return MultiResult(
         _results=results,
@@ -56,6 +63,7 @@ def each_group(
         _facts=(("Null hypothesis", f"In each group: {first.null[0].lower()}{first.null[1:]}"),),
         _notes=sample.notes,
         n_dropped=sample.n_dropped,
+        _failed=failed,
     )
 
 

@@ -222,9 +222,11 @@ def power(
         check_count("n_simulations", n_simulations),
         _calls(method, {"pvalue": pvalue, **options}),
     )
-    settings = Settings(pvalue, n_resamples, rng, decide_at=check_share("alpha", alpha, 0.05))
+    settings = Settings(
+        pvalue, n_resamples, rng, decide_at=check_share("alpha", alpha, 0.05), n_jobs=n_jobs
+    )
     turns = [shifts(each, len(population.laws)) for each in separations]
-    study = _Study(population, turns, list(calls.values()), replace(settings, rng=0))
+    study = _Study(population, turns, list(calls.values()), replace(settings, rng=0, n_jobs=None))
     entries = population.entries
     limits.check(
         total * max(len(turns), 1), limits.SIMULATIONS, "simulations", "Lower n_simulations."
@@ -236,10 +238,6 @@ def power(
     limits.check(
         total * entries, limits.RESAMPLING_WORK, "simulated numbers", "Lower n_simulations."
     )
-    if n_jobs is not None and (not isinstance(n_jobs, int) or not n_jobs):
-        raise DirframeError(
-            f"n_jobs must be a number of workers, or -1 for all; got {show(n_jobs)}."
-        )
     study.check(list(calls))
     step = int(np.clip(2**19 // entries, 1, min(2000, max(100, total // 8))))
     counts = [min(step, total - start) for start in range(0, total, step)]

@@ -3,20 +3,24 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
+from scipy import special
 
 from dirframe import limits
-from dirframe.errors import DirframeError, check_count, check_share, show
+from dirframe.errors import DirframeError, check_count, check_share, choose, quiet, show
 from dirframe.resampling.draws import Draws, Simulate
 from dirframe.resampling.progress import progress
 from dirframe.typing import FloatArray, Seed
 
 T = TypeVar("T")
+R = TypeVar("R")
 
 DEFAULT_RESAMPLES = 9999
 KEPT = 200_000  # resampled values kept for display, so that memory stays bounded
@@ -38,6 +42,8 @@ class Settings:
     confidence_level: float = 0.95
     batch: int | None = None
     decide_at: float | None = None
+    n_jobs: int | None = None
+    errors: str = "raise"
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "n_resamples", check_count("n_resamples", self.n_resamples))
@@ -48,6 +54,11 @@ class Settings:
             "Lower n_resamples (9,999 gives p to about 0.002 near 0.05), or for a very small p "
             'use an approximation such as pvalue="f".',
         )
+        choose("value for errors:", self.errors, ("raise", "coerce"))
+        if self.n_jobs is not None and (type(self.n_jobs) is not int or not self.n_jobs):
+            raise DirframeError(
+                f"n_jobs must be a number of workers, or -1 for all; got {show(self.n_jobs)}."
+            )
         check_share("confidence_level", self.confidence_level, 0.95)
         if not (isinstance(self.rng, int) and self.rng >= 0):
             _ = self.generator
@@ -108,7 +119,7 @@ def batches(
     if isinstance(draws, Simulate):
         size = draws.block
     step, done = (size if settings.decide_at is None else min(size, 40)), 0
-    with progress(total, "resampling") as advance:
+    with progress(total, "resampling", innermost=True) as advance:
         while done < total:
             count = min(step, total - done)
             if exact:
@@ -117,6 +128,22 @@ def batches(
                 yield draws.random(count, settings.generator)
             done, step = done + count, min(size, 2 * step)
             advance(count)
+
+
+def evaluated(function: Callable[[T], R], drawn: Iterable[T], settings: Settings) -> Iterator[R]:
+    """A function of each batch, in order. Threads share that work, but never the drawing."""
+    if settings.n_jobs in (None, 1):
+        yield from map(function, drawn)
+        return
+    from joblib import effective_n_jobs
+
+    workers, pending = effective_n_jobs(settings.n_jobs), deque[Future[R]]()
+    with ThreadPoolExecutor(workers) as pool:
+        for batch in drawn:
+            pending.append(pool.submit(quiet(function), batch))
+            if len(pending) > workers:
+                yield pending.popleft().result()
+        yield from (each.result() for each in pending)
 
 
 def resample(
@@ -143,8 +170,8 @@ def resample(
         scale = max(1.0, abs(observed)) * max(1.0, math.log1p(abs(observed)))
     threshold = observed - _TIE * scale if math.isfinite(observed) else observed
     extreme, done, kept = 0, 0, []
-    for drawn in batches(draws, settings, exact=enumerated, width=width, work=work):
-        values = statistic(drawn)
+    drawn = batches(draws, settings, exact=enumerated, width=width, work=work)
+    for values in evaluated(statistic, drawn, settings):
         values = np.where(np.isnan(values), np.inf, values)
         extreme += int(np.count_nonzero(values >= threshold))
         if done < KEPT:
@@ -154,3 +181,12 @@ def resample(
             break
     pvalue = max(extreme, 1) / done if exact else (extreme + 1) / (done + 1)
     return Resampled(pvalue, done, exact, np.concatenate(kept))
+
+
+def with_fitted_tail(found: Resampled, observed: float) -> Resampled:
+    """Below 0.01, p from a normal law fitted to the resampled logarithms, if that is smaller."""
+    if found.pvalue > 0.01 or not np.all((found.values > 0) & (found.values < np.inf)):
+        return found
+    logs = np.log(found.values)
+    distance = (math.log(observed) - logs.mean()) / logs.std(ddof=1)
+    return replace(found, pvalue=min(found.pvalue, float(special.stdtr(len(logs) - 1, -distance))))

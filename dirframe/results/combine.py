@@ -9,10 +9,11 @@ from typing import Literal
 import numpy as np
 
 from dirframe.errors import DirframeError, choose, plural
-from dirframe.results.multi import MultiResult
+from dirframe.results.deferred import Deferred, rows_of
+from dirframe.results.multi import Failure, MultiResult
 from dirframe.results.single import SingleResult
-from dirframe.sample.strata import Strata
-from dirframe.typing import Label
+from dirframe.sample.strata import OnDemand, Strata
+from dirframe.typing import FloatArray, Label
 
 Result = SingleResult | MultiResult
 Adjustment = Literal[
@@ -45,6 +46,16 @@ def check_adjust(adjust: str | None) -> str | None:
     return adjust
 
 
+def _adjusted_pvalues(plain: FloatArray, adjust: str) -> FloatArray:
+    if adjust == "holm":  # statsmodels' own spends its time collecting garbage
+        order, new = np.argsort(plain), np.empty(len(plain))
+        new[order] = np.maximum.accumulate(plain[order] * np.arange(len(plain), 0, -1))
+        return new.clip(max=1)
+    from statsmodels.stats.multitest import multipletests
+
+    return np.asarray(multipletests(plain, method=adjust)[1])
+
+
 def adjusted(result: Result, adjust: str | None, remark: str = "") -> Result:
     """The result with its table's p-values adjusted, as one family."""
     if adjust is None:
@@ -53,11 +64,9 @@ def adjusted(result: Result, adjust: str | None, remark: str = "") -> Result:
         raise DirframeError(
             "adjust= is for several tests, and this is one. Add by=, or leave it out."
         )
-    from statsmodels.stats.multitest import multipletests
-
-    plain = np.array([each.pvalue for each in result._results.values()])
+    plain = rows_of(result._results).pvalue.to_numpy(dtype=float)
     new, known = plain.copy(), ~np.isnan(plain)
-    new[known] = multipletests(plain[known], method=adjust)[1]
+    new[known] = _adjusted_pvalues(plain[known], adjust)
     columns = {**result._columns, "pvalue": new, "pvalue_unadjusted": plain}
     if "reject" in columns:
         columns["reject"] = new <= 1 - result.confidence_level + 1e-12
@@ -65,25 +74,34 @@ def adjusted(result: Result, adjust: str | None, remark: str = "") -> Result:
     return replace(result, _columns=columns, _facts=(*result._facts, fact))
 
 
-def across_strata(strata: Strata, parts: Mapping[Label, Result]) -> Result:
+def single_results(parts: Mapping[Label, Result]) -> Mapping[Label, SingleResult]:
+    """Those that are one test, without building any that are deferred."""
+    if isinstance(parts, Deferred):
+        return parts
+    return {key: each for key, each in parts.items() if isinstance(each, SingleResult)}
+
+
+def across_strata(
+    strata: Strata, parts: Mapping[Label, Result], failed: tuple[Failure, ...] | None = None
+) -> Result:
     """One result from those of the strata, which may each hold several tests."""
     if not strata.names:
         return parts[()]
-    singles = {key: each for key, each in parts.items() if isinstance(each, SingleResult)}
-    several = {key: each for key, each in parts.items() if isinstance(each, MultiResult)}
-    where = f"each level of {', '.join(strata.names)}"
-    if several:
-        return _joined(strata, several, where)
+    singles, where = single_results(parts), f"each level of {', '.join(strata.names)}"
+    if len(singles) < len(parts):
+        several = {key: each for key, each in parts.items() if isinstance(each, MultiResult)}
+        return _joined(strata, several, where, failed)
     first = next(iter(singles.values()))
     return MultiResult(
         _results=singles,
         _names=strata.names,
         _title=first._words.title,
-        _samples={key: each._sample for key, each in singles.items()},
+        _samples=OnDemand(singles, lambda each: each._sample),
         _facts=(("Null hypothesis", f"Within {where}: {first.null[0].lower()}{first.null[1:]}"),),
         _notes=strata.notes,
         n_dropped=strata.n_dropped,
         _strata=strata.names,
+        _failed=failed,
     )
 
 
@@ -98,20 +116,35 @@ def _facts_of(parts: Mapping[Label, MultiResult]) -> tuple[tuple[str, str], ...]
     return tuple(facts.items())
 
 
-def _joined(strata: Strata, parts: Mapping[Label, MultiResult], where: str) -> MultiResult:
+def _joined(
+    strata: Strata,
+    parts: Mapping[Label, MultiResult],
+    where: str,
+    failed: tuple[Failure, ...] | None,
+) -> MultiResult:
     def flat(key: Label, names: tuple[str, ...]) -> tuple[Label, ...]:
         return key if isinstance(key, tuple) and len(names) > 1 else (key,)
 
     first, results, notes = next(iter(parts.values())), dict[Label, SingleResult](), strata.notes
     columns = {name: list[object]() for name in first._columns}
+    starts, within = [0], list[Failure]()
     for key, part in parts.items():
+        for place, inner, reason in part._failed or ():
+            whole = (*flat(key, strata.names), *flat(inner, part._names))
+            within.append((starts[-1] + place, whole, reason))
+        starts.append(starts[-1] + len(part))
         for inner in part:
             results[*flat(key, strata.names), *flat(inner, part._names)] = part._results[inner]
         for name, values in columns.items():
             values.extend(part._columns[name])
         notes += tuple(f"For {key}: {note}" for note in part._notes)
+    if failed is not None:  # a whole stratum has one row, with blanks for its inner labels
+        blanks = ("",) * len(first._names)
+        whole_strata = [(starts[i], (*flat(k, strata.names), *blanks), r) for i, k, r in failed]
+        failed = tuple(sorted([*whole_strata, *within], key=lambda failure: failure[0]))
     return replace(
         first,
+        _failed=failed,
         _results=results,
         _names=(*strata.names, *first._names),
         _title=f"{first._title}, within {where}",

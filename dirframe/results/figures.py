@@ -161,16 +161,16 @@ def pvalues(result: MultiResult, ax: AxesLike | None) -> Drawn:
     from dirframe.plots import inference
 
     names = [label(key) for key in result]
-    return inference.pvalue_dots(names, result.table.pvalue, 1 - result.confidence_level, ax)
+    return inference.pvalue_dots(names, result._tested.pvalue, 1 - result.confidence_level, ax)
 
 
 def angles(result: MultiResult, ax: AxesLike | None) -> Drawn:
     from dirframe.plots import inference
 
     names = []
-    for *stratum, first, second in result.table.index:
+    for *stratum, first, second in result._tested.index:
         pair = f"{label(first)} to {label(second)}"
         names.append(f"{label(tuple(stratum))}: {pair}" if stratum else pair)
     return inference.angle_intervals(
-        names, result.table, result._first._sample.coordinates.unit, ax
+        names, result._tested, result._first._sample.coordinates.unit, ax
     )

@@ -12,10 +12,11 @@ from typing import NoReturn
 import numpy as np
 import pandas as pd
 
-from dirframe.errors import listing, show
+from dirframe.errors import DirframeError, listing, show
 from dirframe.estimates.group_table import group_table
 from dirframe.plots.options import AxesLike, Drawn
 from dirframe.results import figures, sections
+from dirframe.results.deferred import rows_of
 from dirframe.results.report import (
     MOST_ROWS,
     Report,
@@ -34,6 +35,7 @@ from dirframe.sample.unit_means import as_described
 from dirframe.typing import Label
 
 Column = Iterable[object]  # a value for each test
+Failure = tuple[int, Label, str]  # how many tests come before it, its key, and the reason
 _ANGLES = ("angle", "angle_low", "angle_high", "critical_angle")
 
 
@@ -68,9 +70,13 @@ class MultiResult(Reportable):
     _notes: tuple[str, ...] = ()
     n_dropped: int = 0
     _strata: tuple[str, ...] = ()  # the first of `_names`, which key `_samples`
+    _failed: tuple[Failure, ...] | None = None  # None unless errors="coerce"
 
     def __getitem__(self, key: Label) -> SingleResult:
         if key not in self._results:
+            for _, failed, reason in self._failed or ():
+                if failed == key:
+                    raise DirframeError(f"{show(key)} could not be tested: {reason}")
             raise KeyError(f"No test {show(key)}. The tests are {listing(self._results, 12)}.")
         result, adjusted = self._results[key], self._adjusted.get(key)
         if adjusted is None or adjusted == result.pvalue:
@@ -109,14 +115,30 @@ class MultiResult(Reportable):
         return self._first.confidence_level
 
     @property
-    def table(self) -> pd.DataFrame:
-        """One row a test."""
+    def _tested(self) -> pd.DataFrame:
+        """The table, without the tests that failed."""
         index = label_index(list(self._results), self._names)
-        table = pd.DataFrame([each._row() for each in self._results.values()], index=index)
+        table = rows_of(self._results).set_axis(index)
         for name, values in self._columns.items():
             table[name] = pd.Series(list(values), index=index)
         # A name that is both a column and a level of the index is ambiguous to pandas.
         return table.rename_axis([None if name in table else name for name in index.names])
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """One row a test. With ``errors="coerce"``, one that failed has NaN and a ``reason``."""
+        table = self._tested
+        if self._failed is None:
+            return table
+        keys, places = list(self._results), list(range(len(table)))
+        reasons: list[str | None] = [None] * len(table)
+        for place, key, reason in reversed(self._failed):
+            keys.insert(place, key)
+            places.insert(place, -1)
+            reasons.insert(place, reason)
+        index = label_index(keys, self._names).set_names(table.index.names)
+        table = table.reset_index(drop=True).reindex(places).set_axis(index)
+        return table.assign(reason=pd.Series(reasons, index=index, dtype=object))
 
     @cached_property
     def _described(self) -> dict[Label, Sample]:
@@ -154,10 +176,19 @@ class MultiResult(Reportable):
             if note not in self._notes
         ]
         more = [f"{len(own) - 12:,} more notes are in the single results."] if len(own) > 12 else []
-        return (*self._notes, *own[:12], *more)
+        return (*self._notes, *self._failure_notes(), *own[:12], *more)
+
+    def _failure_notes(self) -> list[str]:
+        if not self._failed:
+            return []
+        keys = [key for _, key, _ in self._failed]
+        return [
+            f"{len(keys):,} could not be tested, and have NaN and a reason in the table: "
+            f"{listing(keys, 4)}. For the first: {self._failed[0][2]}"
+        ]
 
     def _tests_section(self) -> Table:
-        table, coordinates = self.table.head(MOST_ROWS), self._first._sample.coordinates
+        table, coordinates = self._tested.head(MOST_ROWS), self._first._sample.coordinates
         columns = {"statistic": [figure(each) for each in table.statistic]}
         shown = list(islice(self._results.values(), MOST_ROWS))
         if any(each._has_f_ratio for each in shown):

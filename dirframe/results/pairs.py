@@ -94,10 +94,10 @@ class PairwiseResult(MultiResult):
 
     def _pairs_section(self) -> Table:
         table = self._tests_section()
-        shown = self.table.head(MOST_ROWS)
-        if self.table.pvalue_method.nunique() > 1 and "p from" not in table.header:
+        shown = self._tested.head(MOST_ROWS)
+        if self._tested.pvalue_method.nunique() > 1 and "p from" not in table.header:
             table = _with(table, "p from", shown.pvalue_method.tolist())
-        if self.table.method.nunique() > 1:
+        if self._tested.method.nunique() > 1:
             table = _with(table, "test", shown.method.tolist())
         if "equivalent" in shown:
             table = _with(table, "equivalent", ["yes" if e else "no" for e in shown.equivalent])
@@ -183,7 +183,7 @@ def _fitted(table: Table) -> Table:
 def with_margin(result: PairwiseResult, margin: float) -> PairwiseResult:
     """The result with the column `equivalent`: whether a pair's interval lies within `margin`."""
     coordinates = result._first._sample.coordinates
-    table = result.table
+    table = result._tested
     within = np.maximum(table.angle_low.abs(), table.angle_high.abs()) < margin
     fact = (
         f"A pair is equivalent if its whole interval lies within "

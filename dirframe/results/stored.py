@@ -8,7 +8,7 @@ migration in `load` and a stored sample in the tests.
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
 from dirframe.columns.coordinates import Coordinates
@@ -58,7 +58,7 @@ def _reduce(value: object) -> tuple[object, ...]:
 
 
 def _record(value: Any) -> object:
-    if isinstance(value, dict):
+    if isinstance(value, Mapping):
         return {"tag": "dict", "fields": {key: _record(each) for key, each in value.items()}}
     tag = next((_TAGS[cls] for cls in type(value).__mro__ if cls in _TAGS), None)
     if tag is None:

@@ -139,14 +139,15 @@ def cross(variables: Iterable[Variable], size: int) -> Factor:
         return factors[0] if factors else Factor.constant(size)
     codes = combination_codes([each.codes for each in factors])
     first = Factor((), codes, range(codes.max(initial=-1) + 1)).examples()
-    labels = [[factor.levels[code] for code in factor.codes[first]] for factor in factors]
+    labels = [[factor.levels[code] for code in factor.codes[first].tolist()] for factor in factors]
     return Factor(tuple(each.name for each in factors), codes, list(zip(*labels, strict=True)))
 
 
 def members(codes: IntArray, k: int) -> list[IntArray]:
     """The row numbers of each code."""
     order = np.argsort(codes, kind="stable")
-    return np.split(order, np.cumsum(np.bincount(codes, minlength=k))[:-1])
+    ends = np.cumsum(np.bincount(codes, minlength=k)).tolist()
+    return [order[start:end] for start, end in zip([0, *ends], ends, strict=False)]
 
 
 def label_index(labels: Sequence[Label], names: Sequence[Label]) -> pd.Index:

@@ -12,12 +12,16 @@ from functools import cached_property
 
 import numpy as np
 
-from dirframe.geometry.linalg import apply, dot, norm, outer, top_eigenvector, trace
+from dirframe.geometry.distances import arc
+from dirframe.geometry.linalg import apply, dot, norm, outer, sandwich, top_eigenvector, trace
 from dirframe.geometry.sphere import TINY, angle_between, tangent, unit
 from dirframe.geometry.sums import is_clear_axis, is_clear_direction
 from dirframe.sample.partitions import Partitions
-from dirframe.sample.rows import Rows
+from dirframe.sample.rows import RowFunction, Rows
 from dirframe.typing import BoolArray, FloatArray, Floats
+
+_LOOSE = 1e-3  # of 1 - R/n; raw sums then lose at most three digits to cancellation
+_MANY_ROWS = 50_000
 
 
 class Moments:
@@ -40,7 +44,7 @@ class Moments:
 
     @property
     def k(self) -> int:
-        return len(self.n)
+        return int(self.n.shape[-1])
 
     @property
     def p(self) -> int:
@@ -92,6 +96,10 @@ class Moments:
         """Sum of the squared angles from the mean; for axes, then also of the cosines."""
         raise NotImplementedError
 
+    def total(self, function: RowFunction, *per_group: FloatArray) -> FloatArray:
+        """Any other sum over the rows, as in `Rows.total`."""
+        raise NotImplementedError
+
     def squared_sines(self, about: FloatArray) -> FloatArray:
         """Sum of 1 - (x.about)², for one direction `about` a group."""
         raise NotImplementedError
@@ -111,7 +119,9 @@ class Moments:
     @cached_property
     def eigenvalues(self) -> FloatArray:
         """Eigenvalues of the mean of xx', largest first."""
-        return np.asarray(np.linalg.eigvalsh(self.orientation)[..., ::-1].clip(0) / self.n[:, None])
+        return np.asarray(
+            np.linalg.eigvalsh(self.orientation)[..., ::-1].clip(0) / self.n[..., None]
+        )
 
     @cached_property
     def has_mean(self) -> BoolArray:
@@ -179,13 +189,24 @@ class RowMoments(Moments):
     @cached_property
     def deficit(self) -> FloatArray:
         plain = self.n - self.length
-        if not self.unit_length or np.all(plain > 1e-3 * self.n):
+        if not self.unit_length or np.all(plain > _LOOSE * self.n):
             return plain
         exact = self.source.total(_squared_sine if self.axial else _versine, self.mean)[..., 0]
         return np.where(exact > TINY**2 * self.n, exact, 0.0)
 
+    def total(self, function: RowFunction, *per_group: FloatArray) -> FloatArray:
+        return self.source.total(function, *per_group)
+
+    @property
+    def _shares_a_pass(self) -> bool:
+        """Whether a pass over the rows is dear, and their Σxx' cheap."""
+        is_batch = isinstance(self.source, Rows) and self.source.x.ndim > 2
+        return self.q <= 4 and self.unit_length and not is_batch and self.sizes.sum() > _MANY_ROWS
+
     @cached_property
     def scatter(self) -> FloatArray:
+        if self._shares_a_pass and np.all(self.deficit > _LOOSE * self.n):
+            return sandwich(np.eye(self.q) - outer(self.mean, self.mean), self.orientation)
         return self.source.gram(tangent, self.mean) * (self.deficit > 0)[..., None, None]
 
     @cached_property
@@ -199,6 +220,8 @@ class RowMoments(Moments):
 
     @cached_property
     def influence_trace(self) -> FloatArray:
+        if self._shares_a_pass and self.q > 2:  # where the matrices are wanted anyway
+            return trace(self.influence)
         function = _axial_score_squared if self.axial else _squared_sine
         return self.source.massed("influence").total(function, self.mean)[..., 0] * (
             self.deficit > 0
@@ -270,7 +293,7 @@ def _axial_score_squared(x: FloatArray, mean: FloatArray) -> FloatArray:
 
 
 def _squared_angle(x: FloatArray, mean: FloatArray) -> FloatArray:
-    return angle_between(x, mean)[..., None] ** 2
+    return arc(norm(x - mean))[..., None] ** 2
 
 
 def _axial_sums(x: FloatArray, mean: FloatArray) -> FloatArray:

@@ -147,7 +147,7 @@ class Rows:
 
     def _parts(self) -> Iterator[slice]:
         size = len(self.codes)
-        step = size if self.x.ndim > 2 else max(_CHUNK // self.q, 4 * self.k, 4 * self.q)
+        step = size if self.x.ndim > 2 else max(_CHUNK // self.q, 4 * self.k, self.q)
         return (slice(start, start + step) for start in range(0, max(size, 1), max(step, 1)))
 
     def _evaluate(

@@ -10,13 +10,13 @@ from dirframe.formula.entry import read_strata
 from dirframe.formula.request import Request
 from dirframe.formula.response import PlainNumbers
 from dirframe.methods.registry import CorrelationMethod
-from dirframe.methods.run import each_group, one_test
+from dirframe.methods.run import each_group
 from dirframe.resampling.engine import DEFAULT_RESAMPLES, Settings
 from dirframe.results.combine import Adjustment, Result
 from dirframe.results.multi import MultiResult
 from dirframe.results.single import SingleResult
-from dirframe.typing import By, FormulaLike, Frame, Label, Missing, PValue, Seed
-from dirframe.verbs.common import combined
+from dirframe.typing import By, Errors, FormulaLike, Frame, Label, Missing, PValue, Seed
+from dirframe.verbs.common import by_method
 from dirframe.verbs.keywords import Testing, documented
 
 
@@ -47,6 +47,8 @@ def correlation(
     counts: Label = None,
     weights: Label = None,
     missing: Missing = "drop",
+    errors: Errors = "raise",
+    n_jobs: int | None = None,
 ) -> Result:
     """Test whether directions go with other directions, or with a number.
 
@@ -71,7 +73,7 @@ def correlation(
     >>> round(dirframe.correlation("bearing(heading) ~ bearing(wind)", birds).statistic, 2)
     0.99
     """
-    settings = Settings(pvalue, n_resamples, rng, confidence_level)
+    settings = Settings(pvalue, n_resamples, rng, confidence_level, n_jobs=n_jobs, errors=errors)
     request = Request(
         "correlation", by, counts, missing, "always", needs_rows=True, weights=weights
     )
@@ -80,7 +82,7 @@ def correlation(
     except PlainNumbers as error:
         order = 'If it is no angle, it belongs on the right, as in "bearing(wind) ~ speed".'
         raise DirframeError(f"{error} {order}") from None
-    return combined(strata, lambda s: one_test("correlation", method, s, settings, {}), adjust)
+    return by_method("correlation", method, {}, strata, settings, adjust)
 
 
 class _Fit(Testing, total=False):
@@ -110,6 +112,8 @@ def goodness_of_fit(
     counts: Label = None,
     weights: Label = None,
     missing: Missing = "drop",
+    errors: Errors = "raise",
+    n_jobs: int | None = None,
 ) -> Result:
     """Test whether each group follows a family of distributions, and list its outliers.
 
@@ -133,9 +137,7 @@ def goodness_of_fit(
     >>> dirframe.goodness_of_fit("direction", ants, n_resamples=999).family
     'fisher'
     """
-    settings = Settings(pvalue, n_resamples, rng, confidence_level)
+    settings = Settings(pvalue, n_resamples, rng, confidence_level, n_jobs=n_jobs, errors=errors)
     request = Request("goodness_of_fit", by, counts, missing, needs_rows=True, weights=weights)
     strata, options = read_strata(formula, data, request), {"family": family}
-    return combined(
-        strata, lambda s: each_group("goodness_of_fit", None, s, settings, options), adjust
-    )
+    return by_method("goodness_of_fit", None, options, strata, settings, adjust, each_group)

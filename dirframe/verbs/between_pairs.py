@@ -15,7 +15,7 @@ from dirframe.resampling.engine import DEFAULT_RESAMPLES, Settings
 from dirframe.results.combine import ADJUSTMENTS, Adjustment
 from dirframe.results.pairs import PairwiseResult, checked_margin, with_margin
 from dirframe.sample.sample import Sample
-from dirframe.typing import By, FormulaLike, Frame, Label, Missing, PValue, Seed
+from dirframe.typing import By, Errors, FormulaLike, Frame, Label, Missing, PValue, Seed
 from dirframe.verbs.common import combined_tables
 from dirframe.verbs.keywords import documented
 
@@ -37,6 +37,8 @@ def pairwise(
     counts: Label = None,
     weights: Label = None,
     missing: Missing = "drop",
+    errors: Errors = "raise",
+    n_jobs: int | None = None,
     **options: object,
 ) -> PairwiseResult:
     """Find which groups differ, and by what angle.
@@ -77,7 +79,7 @@ def pairwise(
     >>> dirframe.pairwise("direction ~ set", ants, control=1, margin=45).table.equivalent.tolist()
     [True, True]
     """
-    settings = Settings(pvalue, n_resamples, rng, confidence_level)
+    settings = Settings(pvalue, n_resamples, rng, confidence_level, n_jobs=n_jobs, errors=errors)
     table = table_columns(options, counts)
     of_shapes = isinstance(method, str) and method in REGISTRY["homogeneity"]
     if method == "rotation":
@@ -97,7 +99,7 @@ def pairwise(
         "pairwise", by, counts, missing, needs_rows=of_shapes, table=table, weights=weights
     )
 
-    def pairs(sample: Sample) -> PairwiseResult:
+    def pairs(sample: Sample, settings: Settings) -> PairwiseResult:
         if method == "rotation":
             return rotations(sample, settings.fresh(), control, **options)
         verb = "homogeneity" if of_shapes else "anova"
@@ -106,6 +108,6 @@ def pairwise(
     strata = read_strata(formula, data, request)
     if margin is not None:
         margin = checked_margin(margin, next(iter(strata.parts.values())).coordinates)
-    result = combined_tables(strata, pairs)
+    result = combined_tables(strata, pairs, settings)
     assert isinstance(result, PairwiseResult)
     return result if margin is None else with_margin(result, margin)

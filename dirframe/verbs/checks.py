@@ -16,13 +16,13 @@ from dirframe.methods.registry import (
     HomogeneityMethod,
     UniformityMethod,
 )
-from dirframe.methods.run import each_group, one_test, test_spreads
+from dirframe.methods.run import each_group, test_spreads
 from dirframe.resampling.engine import DEFAULT_RESAMPLES, Settings
 from dirframe.results.combine import Adjustment, Result
 from dirframe.results.multi import MultiResult
 from dirframe.results.single import SingleResult
-from dirframe.typing import By, FormulaLike, Frame, Label, Missing, PValue, Seed
-from dirframe.verbs.common import combined
+from dirframe.typing import By, Errors, FormulaLike, Frame, Label, Missing, PValue, Seed
+from dirframe.verbs.common import by_method, combined
 from dirframe.verbs.keywords import TableOfMeans, Testing, documented
 
 
@@ -54,6 +54,8 @@ def homogeneity(
     counts: Label = None,
     weights: Label = None,
     missing: Missing = "drop",
+    errors: Errors = "raise",
+    n_jobs: int | None = None,
     **options: object,
 ) -> Result:
     """Test whether groups share a whole distribution: location, spread and shape.
@@ -79,10 +81,10 @@ def homogeneity(
     >>> dirframe.homogeneity("direction ~ system", df).pvalue < 0.05
     True
     """
-    settings = Settings(pvalue, n_resamples, rng, confidence_level)
+    settings = Settings(pvalue, n_resamples, rng, confidence_level, n_jobs=n_jobs, errors=errors)
     request = Request("homogeneity", by, counts, missing, needs_rows=True, weights=weights)
     strata = read_strata(formula, data, request)
-    return combined(strata, lambda s: one_test("homogeneity", method, s, settings, options), adjust)
+    return by_method("homogeneity", method, options, strata, settings, adjust)
 
 
 class _Concentration(Testing, TableOfMeans, total=False):
@@ -112,6 +114,8 @@ def concentration(
     counts: Label = None,
     weights: Label = None,
     missing: Missing = "drop",
+    errors: Errors = "raise",
+    n_jobs: int | None = None,
     **options: object,
 ) -> Result:
     """Test whether groups have the same spread.
@@ -136,12 +140,12 @@ def concentration(
     >>> dirframe.datasets.load("mcmurdo_lavas").directional.concentration("polarity").pvalue > 0.05
     True
     """
-    settings = Settings(pvalue, n_resamples, rng, confidence_level)
+    settings = Settings(pvalue, n_resamples, rng, confidence_level, n_jobs=n_jobs, errors=errors)
     request = Request(
         "concentration", by, counts, missing, table=table_columns(options, counts), weights=weights
     )
     strata = read_strata(formula, data, request)
-    return combined(strata, lambda s: test_spreads(method, s, settings, options), adjust)
+    return combined(strata, lambda s, own: test_spreads(method, s, own, options), settings, adjust)
 
 
 class _Uniformity(Testing, total=False):
@@ -174,6 +178,8 @@ def uniformity(
     counts: Label = None,
     weights: Label = None,
     missing: Missing = "drop",
+    errors: Errors = "raise",
+    n_jobs: int | None = None,
     **options: object,
 ) -> Result:
     """Test whether each group has any preferred direction or axis.
@@ -204,12 +210,10 @@ def uniformity(
     >>> round(dirframe.uniformity("bearing(angle)", df, counts="n").statistic, 6)
     40.0
     """
-    settings = Settings(pvalue, n_resamples, rng, confidence_level)
+    settings = Settings(pvalue, n_resamples, rng, confidence_level, n_jobs=n_jobs, errors=errors)
     request = Request("uniformity", by, counts, missing, weights=weights)
     strata = read_strata(formula, data, request)
-    return combined(
-        strata, lambda s: each_group("uniformity", method, s, settings, options), adjust
-    )
+    return by_method("uniformity", method, options, strata, settings, adjust, each_group)
 
 
 @overload
@@ -234,6 +238,8 @@ def symmetry(
     counts: Label = None,
     weights: Label = None,
     missing: Missing = "drop",
+    errors: Errors = "raise",
+    n_jobs: int | None = None,
 ) -> Result:
     """Test whether each group is symmetric about its mean.
 
@@ -251,10 +257,10 @@ def symmetry(
     >>> list(dirframe.datasets.load("mcmurdo_lavas").directional.symmetry("polarity"))
     ['normal', 'reversed']
     """
-    settings = Settings(pvalue, n_resamples, rng, confidence_level)
+    settings = Settings(pvalue, n_resamples, rng, confidence_level, n_jobs=n_jobs, errors=errors)
     request = Request("symmetry", by, counts, missing, weights=weights)
     strata = read_strata(formula, data, request)
-    return combined(strata, lambda s: each_group("symmetry", None, s, settings, {}), adjust)
+    return by_method("symmetry", None, {}, strata, settings, adjust, each_group)
 
 
 class _MeanTest(Testing, total=False):
@@ -286,6 +292,8 @@ def mean_test(
     counts: Label = None,
     weights: Label = None,
     missing: Missing = "drop",
+    errors: Errors = "raise",
+    n_jobs: int | None = None,
 ) -> Result:
     """Test whether each group has a given mean direction or axis.
 
@@ -308,8 +316,8 @@ def mean_test(
     >>> dirframe.datasets.load("desert_ants").directional.mean_test(mean=0).pvalue > 0.05
     True
     """
-    settings = Settings(pvalue, n_resamples, rng, confidence_level)
+    settings = Settings(pvalue, n_resamples, rng, confidence_level, n_jobs=n_jobs, errors=errors)
     request = Request("mean_test", by, counts, missing, weights=weights)
     strata = read_strata(formula, data, request)
     options = {"mean": mean, "covariance": covariance}
-    return combined(strata, lambda s: each_group("mean_test", None, s, settings, options), adjust)
+    return by_method("mean_test", None, options, strata, settings, adjust, each_group)

@@ -13,7 +13,7 @@ from dirframe.results.combine import Adjustment, Result
 from dirframe.results.fold import FoldResult
 from dirframe.results.multi import MultiResult
 from dirframe.results.single import SingleResult
-from dirframe.typing import By, FormulaLike, Frame, Label, Missing, PValue, Seed
+from dirframe.typing import By, Errors, FormulaLike, Frame, Label, Missing, PValue, Seed
 from dirframe.verbs.common import combined
 from dirframe.verbs.keywords import Testing, documented
 
@@ -40,6 +40,8 @@ def reversal_test(
     counts: Label = None,
     weights: Label = None,
     missing: Missing = "drop",
+    errors: Errors = "raise",
+    n_jobs: int | None = None,
 ) -> Result:
     """Test whether normal and reversed directions are antipodal.
 
@@ -63,11 +65,15 @@ def reversal_test(
     >>> round(result.angle, 2), result.classification
     (3.5, 'B')
     """
-    settings = Settings(pvalue, n_resamples, rng, confidence_level)
+    settings = Settings(pvalue, n_resamples, rng, confidence_level, n_jobs=n_jobs, errors=errors)
     request = Request("reversal_test", by, counts, missing, weights=weights)
     strata = read_strata(formula, data, request)
     return combined(
-        strata, lambda s: ReversalTest(one_polarity(s))._fit(settings.fresh()), adjust, serial=False
+        strata,
+        lambda s, own: ReversalTest(one_polarity(s))._fit(own.fresh()),
+        settings,
+        adjust,
+        serial=False,
     )
 
 
@@ -100,6 +106,8 @@ def fold_test(
     counts: Label = None,
     weights: Label = None,
     missing: Missing = "drop",
+    errors: Errors = "raise",
+    n_jobs: int | None = None,
 ) -> Result:
     """Find the unfolding at which in-situ directions are tightest (Tauxe and Watson 1994).
 
@@ -125,12 +133,12 @@ def fold_test(
     >>> len(dirframe.fold_test("direction", sites, n_resamples=199).curve)
     201
     """
-    settings = Settings(pvalue, n_resamples, rng, confidence_level)
+    settings = Settings(pvalue, n_resamples, rng, confidence_level, n_jobs=n_jobs, errors=errors)
     beds = {"dip_direction": dip_direction, "dip": dip}
     request = Request(
         "fold_test", by, counts, missing, extras=beds, needs_rows=True, weights=weights
     )
     strata = read_strata(formula, data, request)
     return combined(
-        strata, lambda s: unfolding.fold_test(s, settings.fresh()), adjust, serial=False
+        strata, lambda s, own: unfolding.fold_test(s, own.fresh()), settings, adjust, serial=False
     )

@@ -12,7 +12,7 @@ from dirframe.methods.means.concentration_weighted import Kappa
 from dirframe.methods.means.scores import Scores
 from dirframe.methods.means.welch import Covariance
 from dirframe.results.combine import Adjustment
-from dirframe.typing import Label, Missing, PValue, Seed
+from dirframe.typing import Errors, Label, Missing, PValue, Seed
 
 Verb = TypeVar("Verb", bound=Callable[..., object])
 
@@ -28,6 +28,8 @@ class Resampling(Reading, total=False):
     pvalue: PValue
     n_resamples: int
     rng: Seed
+    errors: Errors
+    n_jobs: int | None
 
 
 class Testing(Resampling, total=False):
@@ -78,6 +80,10 @@ weights : column name, optional
 bandwidth : float or "auto"
     The concentration κ of the von Mises-Fisher kernel, or of the Watson one for axes. A larger κ
     smooths less. By default it is chosen for each group from its rows.
+errors : {"raise", "coerce"}
+    Whether a stratum that cannot be tested stops the call, or gets NaN and a ``reason``.
+n_jobs : int, optional
+    Workers for long resampling; -1 for one a core. The answer does not depend on it.
 missing : {"drop", "raise"}
     Whether rows with a missing value are dropped and counted, or refused.
 """

@@ -10,9 +10,10 @@ import pandas as pd
 from pandas.api.types import is_list_like
 
 from dirframe.errors import DirframeError, choose
+from dirframe.estimates.cones import ConeRule
 from dirframe.estimates.group_table import group_table, undefined_notes
 from dirframe.estimates.means_frame import factor_columns, means_frame, means_to_list
-from dirframe.estimates.more_columns import MORE, More, more_columns
+from dirframe.estimates.more_columns import MORE, More, more_columns, table_of_strata
 from dirframe.formula.entry import read_strata
 from dirframe.formula.request import Request
 from dirframe.formula.table_of_means import table_columns
@@ -26,7 +27,7 @@ from dirframe.sample.factors import Factor
 from dirframe.sample.sample import Sample
 from dirframe.sample.unit_means import unit_means
 from dirframe.typing import By, FormulaLike, Frame, Label, Missing, Seed
-from dirframe.verbs.common import warn_of
+from dirframe.verbs.common import MOST_NOTES, warn_of
 from dirframe.verbs.keywords import documented
 
 _NO_CONE = 'Its cone is the whole space; cone="asymptotic" gives one regardless.'
@@ -102,10 +103,11 @@ def describe(
         formula, data, Request("describe", by, counts, missing, table=table, weights=weights)
     )
     notes = list(strata.notes)
+    rule: ConeRule = "round" if cone == "round" else "asymptotic"
 
     def described(sample: Sample) -> pd.DataFrame:
         sample = unit_means(with_serial_note(sample))
-        found = group_table(sample, confidence_level, "round" if cone == "round" else "asymptotic")
+        found = group_table(sample, confidence_level, rule)
         if bootstrap:
             found["cone"] = sample.coordinates.angle(bootstrap_cones(sample, settings.fresh()))
         further, reasons = more_columns(sample, confidence_level, wanted)
@@ -113,9 +115,18 @@ def describe(
         notes.extend(no_one_mean(sample, _NO_CONE if cone == "round" else ""))
         return found.assign(**further)
 
-    tables = strata.each(described)
+    if strata.whole is None or bootstrap:
+        found = stacked(strata.each(described), strata.names)
+    else:
+        whole, stratum = strata.whole()
+        found, doubtful = table_of_strata(whole, stratum, confidence_level, rule, wanted)
+        for key, has_doubts in zip(strata.parts, doubtful, strict=True):
+            if len(set(notes)) < MOST_NOTES and has_doubts:
+                described(strata.parts[key])
+            elif len(set(notes)) < MOST_NOTES:
+                notes = list(dict.fromkeys([*notes, *with_serial_note(strata.parts[key]).notes]))
     warn_of(notes)
-    return stacked(tables, strata.names)
+    return found
 
 
 @documented

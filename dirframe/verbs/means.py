@@ -17,12 +17,13 @@ from dirframe.methods.models.model_result import ModelResult
 from dirframe.methods.registry import (
     AnovaMethod,
     look_up,
+    make,
 )
 from dirframe.methods.run import each_method, test_means
 from dirframe.resampling.engine import DEFAULT_RESAMPLES, Settings
 from dirframe.results.combine import Adjustment, Result
 from dirframe.results.multi import MultiResult
-from dirframe.typing import By, FormulaLike, Frame, Label, Missing, PValue, Seed
+from dirframe.typing import By, Errors, FormulaLike, Frame, Label, Missing, PValue, Seed
 from dirframe.verbs.common import combined, combined_tables
 from dirframe.verbs.keywords import OfMeans, Reading, Testing, documented
 
@@ -55,6 +56,8 @@ def anova(
     counts: Label = None,
     weights: Label = None,
     missing: Missing = "drop",
+    errors: Errors = "raise",
+    n_jobs: int | None = None,
     typ: Literal[2, 3] = 2,
     **options: object,
 ) -> Result:
@@ -90,7 +93,7 @@ def anova(
     >>> list(df.directional.anova("sex * system", pvalue="f").table.index)
     ['sex', 'system', 'sex:system']
     """
-    settings = Settings(pvalue, n_resamples, rng, confidence_level)
+    settings = Settings(pvalue, n_resamples, rng, confidence_level, n_jobs=n_jobs, errors=errors)
     look_up("anova", method)
     check_type(typ)
     table = table_columns(options, counts)
@@ -98,7 +101,13 @@ def anova(
         "anova", by, counts, missing, "never" if table else "models", table=table, weights=weights
     )
     strata = read_strata(formula, data, request)
-    return combined(strata, lambda s: test_means(method, s, settings, typ, options), adjust)
+    return combined(
+        strata,
+        lambda sample, own: test_means(method, sample, own, typ, options),
+        settings,
+        adjust,
+        make=lambda sample: make("anova", method, sample, options),
+    )
 
 
 @documented
@@ -114,6 +123,8 @@ def compare(
     counts: Label = None,
     weights: Label = None,
     missing: Missing = "drop",
+    errors: Errors = "raise",
+    n_jobs: int | None = None,
     **options: object,
 ) -> MultiResult:
     """Run every `anova` method that applies, and say what each assumes.
@@ -136,7 +147,7 @@ def compare(
     >>> list(dirframe.datasets.load("vectorcardiogram").directional.compare("system"))
     ['welch', 'watson_axial', 'manova']
     """
-    settings = Settings(pvalue, n_resamples, rng, confidence_level)
+    settings = Settings(pvalue, n_resamples, rng, confidence_level, n_jobs=n_jobs, errors=errors)
     table = table_columns(options, counts)
     if options:
         raise DirframeError(
@@ -145,7 +156,7 @@ def compare(
     strata = read_strata(
         formula, data, Request("compare", by, counts, missing, table=table, weights=weights)
     )
-    return combined_tables(strata, lambda sample: each_method(sample, settings))
+    return combined_tables(strata, each_method, settings)
 
 
 @overload

@@ -10,7 +10,7 @@ import numpy as np
 from dirframe.distributions.rotational import RotationallySymmetric
 from dirframe.methods.base import Test
 from dirframe.methods.cautions import vague_means
-from dirframe.methods.outcome import SCHEMES, Approximation, Outcome
+from dirframe.methods.outcome import SCHEMES, Approximation, Outcome, Served, pick_pvalue
 from dirframe.resampling.draws import Simulate
 from dirframe.resampling.engine import Resampled, Settings, resample
 from dirframe.results.single import Partition
@@ -57,6 +57,15 @@ class AnovaTest(Test):
 
     def _auto(self) -> str:
         return "reflection" if self._needs_resampling(self._moments) else self._formula()
+
+    def _by_formula(self, moments: Moments, asked: str) -> list[Served]:
+        """`_at_once`, for a method whose `_approximation` takes sizes that vary over the batch."""
+        how = pick_pvalue(asked, self.pvalues, self.method)
+        if how in SCHEMES:
+            return []
+        which = np.asarray(~(self._needs_resampling(moments) & (how == "auto")))
+        how = self._formula() if how == "auto" else how
+        return [Served(how, self._approximation(moments, how), which)]
 
     def _run(self, how: str, settings: Settings) -> Outcome:
         resampled = how in SCHEMES

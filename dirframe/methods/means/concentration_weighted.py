@@ -12,7 +12,7 @@ from dirframe.errors import DirframeError, choose, listing
 from dirframe.methods.base import Groups
 from dirframe.methods.cautions import oval_groups, too_diffuse, unequal_spread
 from dirframe.methods.means.anova import AnovaTest, partition
-from dirframe.methods.outcome import Outcome
+from dirframe.methods.outcome import Outcome, Served
 from dirframe.sample.moments import Moments
 from dirframe.sample.sample import Sample
 from dirframe.typing import FloatArray
@@ -75,7 +75,13 @@ class ConcentrationWeighted(AnovaTest):
         if self._mode == "separate":
             return self._estimate(moments.deficit, moments.n, 1)
         pooled = moments.deficit.sum(axis=-1, keepdims=True)
-        return self._estimate(pooled, moments.n.sum(), moments.k) * self._known
+        return (
+            self._estimate(pooled, moments.n.sum(axis=-1, keepdims=True), moments.k) * self._known
+        )
+
+    def _at_once(self, moments: Moments, asked: str) -> list[Served]:
+        """Known concentrations go by label, and each stratum may have other labels."""
+        return [] if np.ptp(self._known) else self._by_formula(moments, asked)
 
     def _check(self) -> None:
         moments = self._moments

@@ -41,7 +41,7 @@ class FisherAnova(ConcentrationWeighted):
         return self._x(moments, self._kappa(moments))
 
     def _f(self, moments: Moments, statistic: FloatArray) -> Approximation:
-        df = moments.p * (moments.k - 1), moments.p * (moments.n.sum() - moments.k)
+        df = moments.p * (moments.k - 1), moments.p * (moments.n.sum(axis=-1) - moments.k)
         within = 2 * (self._kappa(moments) * moments.deficit).sum(axis=-1)
         value = statistic / df[0] / (within / df[1])
         return Approximation(value, df, f_tail(value, *df))
@@ -198,7 +198,7 @@ class WatsonWilliamsAnova(FisherAnova):
         return 2 * kappa[..., 0] * moments.between()
 
     def _pivot(self, moments: Moments) -> FloatArray:
-        size, within = moments.n.sum(), moments.deficit.sum(axis=-1)
+        size, within = moments.n.sum(axis=-1), moments.deficit.sum(axis=-1)
         value = moments.between() / within * ((size - moments.k) / (moments.k - 1))
         if self._corrected:
             return np.asarray(value * (1 + 3 / (8 * fisher_kappa(within / size, moments.q))))
@@ -206,7 +206,7 @@ class WatsonWilliamsAnova(FisherAnova):
 
     def _approximation(self, moments: Moments, how: str) -> Approximation:
         value = self._pivot(moments)
-        df = moments.p * (moments.k - 1), moments.p * (moments.n.sum() - moments.k)
+        df = moments.p * (moments.k - 1), moments.p * (moments.n.sum(axis=-1) - moments.k)
         tail = chi2_tail(value * df[0], df[0]) if how == "chi2" else f_tail(value, *df)
         return Approximation(value, df, tail)
 

@@ -13,7 +13,7 @@ import numpy as np
 from dirframe.estimates.precision import isotropic_precision
 from dirframe.geometry.linalg import apply, dot, transpose
 from dirframe.geometry.sphere import tangent
-from dirframe.sample.moments import Moments, RowMoments
+from dirframe.sample.moments import Moments
 from dirframe.typing import FloatArray
 
 PRIOR_ROWS = 8  # that each group borrows from the others, where their spreads are alike
@@ -29,8 +29,8 @@ def own_shares(moments: Moments) -> tuple[FloatArray, FloatArray]:
     """The share of its variance that each group keeps, and its variance over the typical one."""
     df = moments.n - 1
     log = np.log(moments.n / isotropic_precision(moments))
-    log = log - (log @ df / df.sum())[..., None]
-    unlike = moments.p * (log**2 @ df) / (2 * max(moments.k - 1, 1))
+    log = log - (dot(log, df) / df.sum(axis=-1))[..., None]
+    unlike = moments.p * dot(log**2, df) / (2 * max(moments.k - 1, 1))
     prior = PRIOR_ROWS * (UNLIKE_FROM / np.maximum(unlike, UNLIKE_FROM)) ** 2
     return df / (df + prior[..., None]), np.exp(log)
 
@@ -41,11 +41,13 @@ def steadying(moments: Moments) -> FloatArray:
     return 1 / (own + (1 - own) / ratio)
 
 
-def _third_moments(moments: RowMoments, full: bool) -> tuple[FloatArray, FloatArray]:
+def _third_moments(moments: Moments, full: bool) -> tuple[FloatArray, FloatArray]:
     """The mean of |r|² r, for the standardised scores r, and its total sampling variance."""
     n, p, q, axial = moments.n, moments.p, moments.q, moments.axial
     if full:
-        values, vectors = np.linalg.eigh(np.nan_to_num(moments.influence) / (n - 1)[:, None, None])
+        values, vectors = np.linalg.eigh(
+            np.nan_to_num(moments.influence) / (n - 1)[..., None, None]
+        )
         roots = vectors[..., 1:] / np.sqrt(values[..., None, 1:].clip(1e-300))
         scales = (roots @ transpose(vectors[..., 1:])).reshape(*values.shape[:-1], -1)
     else:
@@ -57,9 +59,9 @@ def _third_moments(moments: RowMoments, full: bool) -> tuple[FloatArray, FloatAr
         squares = dot(r, r)[..., None]
         return np.concatenate([squares * r, (squares - p - 2) ** 2 * squares], axis=-1)
 
-    means = moments.source.total(terms, moments.mean, scales) / n[:, None]
+    means = moments.total(terms, moments.mean, scales) / n[..., None]
     unbiasing = n**2 / ((n - 1) * (n - 2).clip(1))
-    third = means[..., :-1] * unbiasing[:, None]
+    third = means[..., :-1] * unbiasing[..., None]
     if axial:  # a score changes sign with its mean
         third = third * np.sign(dot(moments.mean, moments.pooled()))[..., None]
     return third, means[..., -1] * unbiasing**2 / n
@@ -72,9 +74,9 @@ def inflation(moments: Moments, full: bool, steadied: bool) -> FloatArray:
     """
     n, p, k = moments.n, moments.p, moments.k
     unnoticed = _UNNOTICED / np.sqrt(p * max(k - 1, 1))
-    if 2 * _GREATEST_SQUARED_SKEW * (moments.sizes / n**2).mean() < unnoticed:
+    possible = 2 * _GREATEST_SQUARED_SKEW * (moments.sizes / n**2).mean(axis=-1) >= unnoticed
+    if not np.any(possible):
         return np.ones(moments.length.shape[:-1])  # which spares large data a pass
-    assert isinstance(moments, RowMoments)
     full = full and 1 < p <= _MOST_WHITENED
     third, noise = _third_moments(moments, full)
     squared_skew = dot(third, third) - noise
@@ -86,9 +88,11 @@ def inflation(moments: Moments, full: bool, steadied: bool) -> FloatArray:
         effect = effect * (1 - weight / weight.sum(axis=-1, keepdims=True)) ** 3 / (k - 1)
         effect = effect * (own_shares(moments)[0] ** 2 if steadied and not full else 1)
         # Small groups hide their skew one by one, and show it in the products of their moments.
-        total = (n[:, None] * third).sum(axis=-2)
-        shared = (dot(total, total) - dot(third, third) @ n**2) / (n.sum() ** 2 - n @ n)
+        total = (n[..., None] * third).sum(axis=-2)
+        shared = (dot(total, total) - dot(dot(third, third), n**2)) / (
+            n.sum(axis=-1) ** 2 - dot(n, n)
+        )
         excess = np.maximum(
             _OWN * (effect * squared_skew).sum(axis=-1), _SHARED * shared * effect.sum(axis=-1)
         )
-    return 1 + np.where(excess > unnoticed, excess.clip(max=1), 0.0)
+    return 1 + np.where(possible & (excess > unnoticed), excess.clip(max=1), 0.0)

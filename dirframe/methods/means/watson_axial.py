@@ -59,12 +59,12 @@ class WatsonAxialAnova(ConcentrationWeighted):
 
     def _pivot(self, moments: Moments) -> FloatArray:
         kappa = 1.0 if self._mode == "equal" else self._kappa(moments)
-        within = (kappa * moments.deficit).sum(axis=-1) / (moments.n.sum() - moments.k)
+        within = (kappa * moments.deficit).sum(axis=-1) / (moments.n.sum(axis=-1) - moments.k)
         return np.asarray(moments.between(kappa) / (moments.k - 1) / within)
 
     def _approximation(self, moments: Moments, how: str) -> Approximation:
         statistic = self._pivot(moments)
-        df = moments.p * (moments.k - 1), moments.p * (moments.n.sum() - moments.k)
+        df = moments.p * (moments.k - 1), moments.p * (moments.n.sum(axis=-1) - moments.k)
         return Approximation(statistic, df, f_tail(statistic, *df))
 
     def _null_models(self) -> list[RotationallySymmetric]:

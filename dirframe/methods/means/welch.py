@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from dataclasses import replace
 from functools import cached_property
 from typing import Literal, get_args
@@ -28,8 +29,8 @@ from dirframe.methods.means.johansen import (
     johansen,
     minus_log_p,
 )
-from dirframe.methods.outcome import Approximation, Outcome
-from dirframe.resampling.engine import Resampled, Settings
+from dirframe.methods.outcome import SCHEMES, Approximation, Outcome, Served
+from dirframe.resampling.engine import DEFAULT_RESAMPLES, Resampled, Settings, with_fitted_tail
 from dirframe.sample.moments import Moments
 from dirframe.sample.sample import Sample
 from dirframe.sample.schemes import Reflection, Scheme, moved
@@ -40,10 +41,20 @@ COVARIANCES: tuple[Covariance, ...] = get_args(Covariance)
 # Bounds on `f_error`. In simulations F's level is within 1.5 points of 5% under the first, and
 # within 2 under the second.
 F_ERROR_TRUSTED, F_ERROR_WARNED = 0.1, 0.3
-ADJUSTED = ("adjusted_f", "adjusted_reflection")
+ADJUSTED = ("adjusted_f", "adjusted_reflection", "brief_reflection")
+_MANY_GROUPS, _BRIEF = 1000, 399  # a sum over so many groups is nearly normal
 _FEWEST = 8  # rows; fewer have too few reflections for a small p
 _COSTLY = 200_000  # numbers in the data
 _MANY_DIMENSIONS = 12  # above which full covariances are too slow to resample
+
+
+def _affords_full(moments: Moments) -> BoolArray:
+    """Each group's full covariance costs some power, so many groups need more rows."""
+    least, enough = moments.n.min(axis=-1), (5 if moments.axial else 8) * moments.p
+    cheap = (least >= enough * np.sqrt(moments.k / 2)) & (moments.p <= _MANY_DIMENSIONS)
+    if np.all(cheap | (least < enough)):
+        return np.asarray(cheap & (least >= enough))
+    return np.asarray((least >= enough) & (cheap | f_suffices(moments)))
 
 
 def choose_covariance(asked: str, sample: Sample) -> str:
@@ -52,12 +63,8 @@ def choose_covariance(asked: str, sample: Sample) -> str:
     n, p = moments.n, moments.p
     if asked == "isotropic" or p == 1:
         return "full" if asked == "auto" else asked
-    if asked == "auto":
-        enough = (5 if moments.axial else 8) * p
-        # Each group's full covariance costs some power, so many groups need more rows.
-        costly = n.min() < enough * np.sqrt(moments.k / 2) or p > _MANY_DIMENSIONS
-        if n.min() < enough or (costly and not f_suffices(moments)):
-            return "isotropic"
+    if asked == "auto" and not _affords_full(moments):
+        return "isotropic"
     lacking = n <= p
     if not lacking.any():
         lacking |= np.isnan(precision(moments, tangent_basis(moments.mean))).any(axis=(-1, -2))
@@ -72,16 +79,15 @@ def choose_covariance(asked: str, sample: Sample) -> str:
 def f_error(moments: Moments) -> FloatArray:
     """A measure of how far the F approximation's level is from the nominal one."""
     n, p = moments.n, moments.p
-    small = np.sqrt(moments.k * p) * (((p + 2) / n) ** 2).mean()
+    small = np.sqrt(moments.k * p) * (((p + 2) / n) ** 2).mean(axis=-1)
     vague = p / isotropic_precision(moments)  # the variance of a mean, in square radians
     return np.asarray(small + (4 if moments.axial else 1) * np.sqrt(moments.k) * vague.max(axis=-1))
 
 
 def f_suffices(moments: Moments) -> BoolArray:
     """Whether pvalue="auto" takes F. It does so more readily where resampling takes minutes."""
-    return f_error(moments) <= (
-        F_ERROR_WARNED if moments.sizes.sum() * moments.q > _COSTLY else F_ERROR_TRUSTED
-    )
+    costly = moments.sizes.sum(axis=-1) * moments.q > _COSTLY
+    return f_error(moments) <= np.where(costly, F_ERROR_WARNED, F_ERROR_TRUSTED)
 
 
 def few_rows(sample: Sample) -> list[str]:
@@ -148,8 +154,24 @@ class Studentised(AnovaTest):
 
     def _auto(self) -> str:
         if self._needs_resampling(self._moments):
-            return "adjusted_reflection"
+            return "brief_reflection" if self._sample.k >= _MANY_GROUPS else "adjusted_reflection"
         return "adjusted_f" if self._observed_inflation > 1 else "f"
+
+    def _at_once(self, moments: Moments, asked: str) -> list[Served]:
+        full = np.full(len(moments.n), self._asked != "isotropic")
+        if self._asked == "auto" and moments.p > 1:
+            full = _affords_full(moments)
+        found = []
+        for covariance, which in (("full", full), ("isotropic", ~full)):
+            test = copy.copy(self)
+            test._covariance = covariance
+            if covariance == "full":
+                which = which & (moments.n.min(axis=-1) > moments.p)
+            for how, figures, served in test._by_formula(moments, asked) if which.any() else ():
+                plain = asked == "auto" and test._inflation(moments) == 1
+                found += [Served(how, figures, served & which & np.logical_not(plain))]
+                found += [Served("f", figures, served & which & plain)]
+        return found
 
     @cached_property
     def _observed_inflation(self) -> float:
@@ -165,7 +187,7 @@ class Studentised(AnovaTest):
     def _needs_resampling(self, moments: Moments) -> BoolArray:
         # An isotropic covariance is wrong for oval groups, and only resampling allows for that.
         wanted = (self._covariance == "isotropic" and moments.p > 1) | ~f_suffices(moments)
-        return np.asarray(wanted & (moments.sizes.sum() >= _FEWEST))
+        return np.asarray(wanted & (moments.sizes.sum(axis=-1) >= _FEWEST))
 
     def _scheme(self, how: str, outcome: Outcome) -> Scheme:
         if how != "reflection":
@@ -179,7 +201,7 @@ class Studentised(AnovaTest):
         return Reflection(rows, centre, units=units)
 
     def _resample(self, how: str, outcome: Outcome, settings: Settings) -> Resampled:
-        if how != "adjusted_reflection":
+        if how not in ("adjusted_reflection", "brief_reflection"):
             outcome.resampled_minus_log_p = True
             return super()._resample(how, outcome, settings)
         self._sample.rows(f'pvalue="{how}"')
@@ -189,13 +211,18 @@ class Studentised(AnovaTest):
         found = resample_scheme(
             scheme, wald, observed, settings, self._entries(), self.cost, not outcome.scheme
         )
+        if how == "brief_reflection":
+            found = with_fitted_tail(found, observed)
         outcome.details["adjustment"] = inflation
-        outcome.scheme += ", with an allowance for skew" if outcome.scheme else ""
+        if outcome.scheme:
+            outcome.scheme += f", with{SCHEMES[how].partition(', with')[2]}"
         # On the scale of the reported statistic, so that the same share of them lies beyond it.
         scale = outcome.statistic / observed if observed > 1e-12 else 1 / outcome.df[0]
         return replace(found, values=found.values * scale)
 
     def _run(self, how: str, settings: Settings) -> Outcome:
+        if how == "brief_reflection" and settings.n_resamples == DEFAULT_RESAMPLES:
+            settings = replace(settings, n_resamples=_BRIEF)
         if how != "adjusted_f":
             return super()._run(how, settings)
         outcome = super()._run("f", settings)
@@ -219,6 +246,12 @@ class Studentised(AnovaTest):
                 'An isotropic covariance assumes round groups; pvalue="reflection" does not.'
             )
         outcome.notes += few_rows(self._sample)
+        adjustment = outcome.details.get("adjustment")
+        if isinstance(adjustment, float) and (adjustment - 1) * np.sqrt(outcome.df[0] / 2) > 2:
+            outcome.notes.append(
+                "The groups are so many, small and skewed that the allowance for skew decides the "
+                "result, so treat p as rough."
+            )
 
 
 class WelchAnova(Studentised):

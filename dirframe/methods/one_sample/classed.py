@@ -7,8 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
+from dirframe.columns.coordinates import Coordinates
 from dirframe.errors import DirframeError, show
-from dirframe.geometry.circle import TURN, distinct, double
+from dirframe.geometry.circle import TURN, distinct, double, to_angle
 from dirframe.geometry.rounding import azimuth_and_height
 from dirframe.methods.base import Groups, Test
 from dirframe.methods.one_sample.classes import (
@@ -25,7 +26,7 @@ from dirframe.methods.one_sample.classes import (
 from dirframe.methods.one_sample.lattice import SLACK, Lattice, find_lattice
 from dirframe.methods.outcome import Outcome
 from dirframe.sample.rows import Rows
-from dirframe.typing import FloatArray
+from dirframe.typing import BoolArray, FloatArray
 from dirframe.year import YEAR
 
 _GLANCE = 2000  # rows, in which unrounded data show too many values to be in classes
@@ -47,6 +48,27 @@ def _grid(x: FloatArray, n: int) -> Grid | None:
             return None
         found.append(lattice.size)
     return Grid.of(height[0], TURN / found[0], azimuth.min(), found[1])
+
+
+def may_be_in_classes(rows: Rows, coordinates: Coordinates) -> BoolArray:
+    """For many groups at once: False where `Classed` is sure to find no unequal classes."""
+    if rows.q > 3 or is_year(coordinates):
+        return np.full(rows.k, rows.q == 2)
+    values = rows.x[:, -1]
+    if rows.q == 2:
+        values = to_angle(double(rows.x) if rows.axial else rows.x) / TURN
+    keys = np.unique(np.round(values % 1 if rows.q == 2 else values + 1, 8) + 4.0 * rows.codes)
+    count = np.bincount((keys // 4).astype(np.intp), minlength=rows.k)
+    tied = count <= rows.sizes / 1.5 + 1
+    if rows.q == 3 or not tied.any():
+        return np.asarray(tied)
+    first = np.cumsum(count) - count
+    gaps = np.diff(keys, append=0)
+    gaps[first + count - 1] = keys[first] + 1 - keys[first + count - 1]
+    widest, least = (each.reduceat(gaps, first) for each in (np.maximum, np.minimum))
+    even = widest - least < 1e-7
+    surrounds = widest <= np.minimum(0.25, 3 * least) + 1e-6
+    return np.asarray(tied & ((surrounds & ~even) | (least < 1e-6)))
 
 
 class Classed(Test):

@@ -69,7 +69,7 @@ class MeanTest(Studentised):
         return self._mean[None]
 
     def _wald(self, moments: Moments) -> tuple[FloatArray, Approximation]:
-        n, p = moments.n[0], moments.p
+        n, p = moments.n[..., 0], moments.p
         if self._covariance == "isotropic":
             wald = (offsets(moments, self._centre())[1] ** 2 * isotropic_precision(moments))[..., 0]
             statistic, df = wald / p, (p, p * (n - 1))
@@ -79,11 +79,13 @@ class MeanTest(Studentised):
             statistic, df = wald * (n - p) / (p * (n - 1)), (p, n - p)
         return wald, Approximation(statistic, df, f_tail(statistic, *df))
 
+    def _tabled(self, moments: Moments) -> dict[str, FloatArray]:
+        between, mean = signed_angle if moments.q == 2 else angle_between, moments.mean[..., 0, :]
+        return {"angle": self._sample.coordinates.angle(between(self._mean, mean, moments.axial))}
+
     def _remark(self, outcome: Outcome, how: str) -> None:
         super()._remark(outcome, how)
-        coordinates, mean = self._sample.coordinates, self._moments.mean[0]
-        between = signed_angle if coordinates.q == 2 else angle_between
-        angle = float(coordinates.angle(between(self._mean, mean, coordinates.axial)))
+        coordinates, angle = self._sample.coordinates, float(self._tabled(self._moments)["angle"])
         outcome.details["angle"], outcome.partition = angle, None
         outcome.facts = (
             ("Angle", f"{angle_text(angle, coordinates)} from it to the sample's mean."),

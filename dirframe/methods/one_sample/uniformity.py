@@ -15,14 +15,15 @@ from dirframe.geometry.circle import double
 from dirframe.geometry.linalg import dot, outer
 from dirframe.geometry.sphere import unit
 from dirframe.methods.base import Groups
-from dirframe.methods.one_sample.classed import Classed
+from dirframe.methods.one_sample.classed import Classed, may_be_in_classes
 from dirframe.methods.one_sample.classes import Boundaries, Classes
-from dirframe.methods.outcome import Approximation, Outcome
+from dirframe.methods.outcome import Approximation, Outcome, Served, pick_pvalue
 from dirframe.resampling.draws import Simulate
 from dirframe.resampling.engine import Resampled, Settings, resample
 from dirframe.sample.moments import Moments, RowMoments
 from dirframe.sample.rows import Rows
-from dirframe.typing import FloatArray
+from dirframe.sample.stacked_moments import StackedMoments
+from dirframe.typing import BoolArray, FloatArray
 
 _SMALL = 30  # rows under which an approximation that needs it gives way to simulation
 _SHIFT = 0.05  # a squared bias or an excess variance, against the variance, that moves no p
@@ -66,9 +67,22 @@ class MomentTest(UniformityTest):
 
     takes_weights = True
 
+    def _simulates(self, moments: Moments) -> BoolArray:
+        """Whether pvalue="auto" does, for each sample of a batch."""
+        return np.asarray((moments.n < np.minimum(moments.sizes, _SMALL_WEIGHTED))[..., 0])
+
     def _auto(self) -> str:
-        few = self._moments.is_uneven and self._moments.n[0] < _SMALL_WEIGHTED
-        return "monte_carlo" if few else self.pvalues[0]
+        return "monte_carlo" if self._simulates(self._moments) else self.pvalues[0]
+
+    def _at_once(self, moments: Moments, asked: str) -> list[Served]:
+        how = pick_pvalue(asked, self.pvalues, self.method)
+        if how == "monte_carlo" or self._stated or not isinstance(moments, StackedMoments):
+            return []
+        rows, coordinates = moments.whole.rows_as_given, self._sample.coordinates
+        classed = may_be_in_classes(rows, coordinates)[moments.cells[:, 0]]
+        which = ~classed & ~(self._simulates(moments) & (how == "auto"))
+        statistic, df, pvalue = self._approximation(moments)
+        return [Served(self.pvalues[0], Approximation(statistic[:, 0], df, pvalue[:, 0]), which)]
 
     def _approximation(self, moments: Moments) -> Approximation:
         raise NotImplementedError
@@ -207,8 +221,8 @@ class BinghamTest(MomentTest):
     symbol = "S"
     pvalues = ("chi2", "monte_carlo")
 
-    def _auto(self) -> str:
-        return "monte_carlo" if self._sample.nobs < _SMALL else super()._auto()
+    def _simulates(self, moments: Moments) -> BoolArray:
+        return np.asarray((moments.sizes[..., 0] < _SMALL) | super()._simulates(moments))
 
     def _approximation(self, moments: Moments) -> Approximation:
         statistic, df = bingham_statistic(moments)

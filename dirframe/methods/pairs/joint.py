@@ -21,7 +21,7 @@ from dirframe.methods.outcome import Approximation
 from dirframe.methods.pairs.contrasts import Contrasts
 from dirframe.methods.pairs.joint_draws import Drawn, JointDraws, roundness
 from dirframe.resampling.draws import Simulate
-from dirframe.resampling.engine import KEPT, Settings, batches
+from dirframe.resampling.engine import KEPT, Settings, batches, evaluated
 from dirframe.typing import BoolArray, FloatArray
 
 _BLOCK_ENTRIES = 2**17
@@ -170,7 +170,9 @@ def joint(
     width, count = len(found.offsets) * found.p ** (1 + full), settings.n_resamples
     simulation = Simulate(draws.size + width, draws.draw)
     simulation.block = int(np.clip(_BLOCK_ENTRIES // simulation.size, 16, 2048))
-    resampled = map(pivot.of, batches(simulation, settings, work=draws.work + width))
+    resampled = evaluated(
+        pivot.of, batches(simulation, settings, work=draws.work + width), settings
+    )
     counted = tally(pivot.scale(pivot.wald, pivot.df), resampled, steps_down)
     rank = int((1 - settings.confidence_level) * (count + 1) + 1e-9)
     critical = float(counted.largest[-rank]) if rank else np.inf
