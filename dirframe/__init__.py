@@ -54,7 +54,7 @@ from dirframe.methods.one_sample.uniformity import BinghamTest, RayleighTest
 from dirframe.methods.spread.bartlett import BartlettConcentration
 from dirframe.methods.spread.levene import LeveneConcentration
 from dirframe.planning.asymptotic import efficiency
-from dirframe.planning.search import sample_size
+from dirframe.planning.search import power_curve, sample_size
 from dirframe.planning.simulation import power
 from dirframe.results.fold import FoldResult
 from dirframe.results.found_sets import SetsResult
@@ -65,9 +65,10 @@ from dirframe.results.single import SingleResult
 from dirframe.verbs.association_and_fit import correlation, goodness_of_fit
 from dirframe.verbs.between_pairs import pairwise
 from dirframe.verbs.checks import concentration, homogeneity, mean_test, symmetry, uniformity
+from dirframe.verbs.drawing import plot
 from dirframe.verbs.exploring import density, modes, overlap, principal_axes, sets
 from dirframe.verbs.field import fold_test, reversal_test
-from dirframe.verbs.looking import describe, means, plot
+from dirframe.verbs.looking import describe, means
 from dirframe.verbs.means import anova, compare, lm
 
 __version__ = "0.1.0"
@@ -140,6 +141,7 @@ __all__ = [
     "plot",
     "polar",
     "power",
+    "power_curve",
     "principal_axes",
     "radians",
     "read",

@@ -21,7 +21,15 @@ from dirframe.columns.series import SeriesAccessor
 from dirframe.formula.dask_frames import is_dask
 from dirframe.hooks import dask_means, grouped_quantile
 from dirframe.typing import FormulaLike
-from dirframe.verbs import association_and_fit, between_pairs, checks, exploring, field, looking
+from dirframe.verbs import (
+    association_and_fit,
+    between_pairs,
+    checks,
+    drawing,
+    exploring,
+    field,
+    looking,
+)
 from dirframe.verbs import means as of_means
 
 T = TypeVar("T")
@@ -56,7 +64,7 @@ class FrameAccessor:
         self._frame = frame
 
     describe = _method(looking.describe)
-    plot = _method(looking.plot)
+    plot = _method(drawing.plot)
     means = _method(looking.means)
     principal_axes = _method(exploring.principal_axes)
     density = _method(exploring.density)

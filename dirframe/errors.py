@@ -78,12 +78,17 @@ def within(place: str) -> Iterator[None]:
 def show(value: object) -> str:
     """A user's value as it should stand in a message."""
     if isinstance(value, tuple):
-        return f"({', '.join(map(show, value))})"
+        return " / ".join(map(show, value))
     if isinstance(value, str):
         return repr(str(value if len(value) <= 60 else value[:57] + "..."))
     if isinstance(value, float | np.floating):
         return f"{value:.10g}"
     return str(value)
+
+
+def as_typed(value: object) -> str:
+    """A value that the user gave or is to give, in which a tuple stays a tuple."""
+    return f"({', '.join(map(as_typed, value))})" if isinstance(value, tuple) else show(value)
 
 
 def listing(values: Iterable[T], most: int = 6, form: Callable[[T], str] = show) -> str:

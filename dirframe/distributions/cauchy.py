@@ -61,8 +61,8 @@ class WrappedCauchy(RotationallySymmetric):
         --------
         >>> import dirframe
         >>> ants = dirframe.datasets.load("desert_ants")
-        >>> 0.8 < dirframe.distributions.WrappedCauchy.fit(ants.direction)[1] < 0.9
-        True
+        >>> round(dirframe.distributions.WrappedCauchy.fit(ants.direction)[1], 2)
+        0.77
         """
         x = sample_to_fit(x, 2)
         if np.bincount(distinct(x)[1]).max() >= len(x) / 2:

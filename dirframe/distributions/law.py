@@ -153,12 +153,21 @@ class Distribution:
         law._keep_coordinates(x)
         return law
 
-    def plot(self, *, ax: Axes | None = None, label: str | None = None) -> Axes:
+    def plot(self, *, ax: Axes | None = None, **options: object) -> Axes:
         """Draw the density: a curve round the circle, or contours on the net.
+
+        On axes that hold a plot of data, it is laid over them on the same scale.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+        **options
+            ``kind="curves"``, ``density="filled"``, `color`, `label` and `title`, as in
+            `dirframe.plot`.
 
         Examples
         --------
         >>> import dirframe
         >>> ax = dirframe.distributions.VonMisesFisher(dirframe.bearing(45), kappa=2).plot()
         """
-        return type(self)._draw(self, ax, label)
+        return type(self)._draw(self, ax, options)

@@ -86,10 +86,12 @@ def with_crossing(code: str, names: dict[str, str]) -> str:
     tokens = list(_in_calls(code))
     for token, is_argument in tokens:
         power = re.match(r"(\^|\*\*)\s*(\d+)", code[token.start() :])
+        if is_argument or token.lastgroup != "other" or not power:
+            continue
         lone = re.search(
             r"(_column\d+_|\(\s*_column\d+_\s*\)|\w+\([^()]*\))\s*$", code[: token.start()]
         )
-        if is_argument or token.lastgroup != "other" or not power or not lone:
+        if not lone:
             continue
         base = re.sub(r"_column\d+_", lambda each: names[each[0]], lone[1])
         message = (

@@ -9,7 +9,6 @@ from pandas.api.types import is_list_like
 from dirframe.errors import DirframeError, check_options
 from dirframe.methods.homogeneity.energy import EnergyTest
 from dirframe.methods.many_tests import each_stratum
-from dirframe.methods.means.anova import AnovaTest
 from dirframe.methods.means.concentration_weighted import per_group
 from dirframe.methods.models.terms import test_terms
 from dirframe.methods.pairs.contrasts import NotJoint
@@ -110,7 +109,7 @@ def test_spreads(
 def each_method(sample: Sample, settings: Settings) -> MultiResult:
     """Every test of means that applies, with notes on why the others do not."""
     results, skipped = dict[Label, SingleResult](), dict[str, list[str]]()
-    for method in (name for name, test in REGISTRY["anova"].items() if test.null == AnovaTest.null):
+    for method in (name for name in REGISTRY["anova"] if name != "median"):
         try:
             result = one_test("anova", method, sample, settings, {})
             results[result.method] = result

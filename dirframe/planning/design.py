@@ -9,7 +9,7 @@ from typing import Any, Protocol
 import numpy as np
 from pandas.api.types import is_list_like
 
-from dirframe.errors import DirframeError, check_count, show
+from dirframe.errors import DirframeError, as_typed, check_count
 from dirframe.typing import FloatArray, IntArray
 
 
@@ -46,6 +46,6 @@ def shifts(separation: object, k: int) -> FloatArray:
     ):
         raise DirframeError(
             f"A separation is a number of degrees, or a tuple of {k} such, one a group; got "
-            f"{show(separation)}."
+            f"{as_typed(separation)}."
         )
     return np.asarray(np.radians(np.array(angles, dtype=float)))

@@ -1,18 +1,20 @@
-"""The sample size that reaches a wanted power."""
+"""Power over sample sizes: its curve, and the size that reaches a wanted power."""
 
 from __future__ import annotations
 
 import numbers
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from dirframe.errors import DirframeError, check_count, check_share
 from dirframe.planning import simulation
 from dirframe.planning.design import Law, Separation, each_group, shifts
 from dirframe.planning.population import Population
+from dirframe.planning.table import PowerTable
 from dirframe.resampling.engine import Settings
 from dirframe.results.stored import stored_as
 from dirframe.typing import Seed
@@ -42,6 +44,62 @@ class SampleSize:
 
     def __int__(self) -> int:
         return self.n
+
+
+def _check_ratio(shares: Sequence[object]) -> None:
+    if not all(isinstance(each, numbers.Real) and 0 < float(each) < np.inf for each in shares):
+        raise DirframeError("ratio must be positive numbers, such as [1, 2].")
+
+
+def _sizes(smallest: int, shares: Sequence[float]) -> tuple[int, ...]:
+    return tuple(round(smallest * each / min(shares)) for each in shares)
+
+
+def power_curve(
+    distribution: Law | Sequence[Law],
+    n: Iterable[int],
+    separation: float | Iterable[Separation],
+    *,
+    ratio: float | Sequence[float] = 1,
+    **options: Any,
+) -> PowerTable:
+    """Simulate the power at each of several sample sizes.
+
+    Parameters
+    ----------
+    distribution, separation, **options
+        As in `dirframe.power`.
+    n : list of int
+        The sizes to try for the smallest group; with `within`, in sampling units.
+    ratio : list of float, optional
+        The groups' relative sizes; equal by default.
+
+    Returns
+    -------
+    pandas.DataFrame
+        That of `dirframe.power`, with a column ``n``. Its ``plot_curves`` draws power against n.
+
+    Examples
+    --------
+    >>> import dirframe
+    >>> law = dirframe.distributions.VonMisesFisher(kappa=25)
+    >>> table = dirframe.power_curve(law, [5, 10, 20], 20, method="watson_williams")
+    >>> table.power.round(1).tolist()
+    [0.6, 0.9, 1.0]
+    >>> ax = table.plot_curves()
+    """
+    sizes = [check_count("each n", each) for each in n] if isinstance(n, Iterable) else []
+    if not sizes:
+        raise DirframeError("n must list the sizes to try, such as [5, 10, 20, 40].")
+    nested = {name: options.get(name) for name in ("rows_per_unit", "within")}
+    laws, shares, *_ = each_group(distribution=distribution, ratio=ratio, **nested)
+    _check_ratio(shares)
+    turns = list(separation) if isinstance(separation, Iterable) else [separation]
+    tables = [simulation.power(laws, _sizes(each, shares), turns, **options) for each in sizes]
+    table = PowerTable(pd.concat(map(pd.DataFrame, tables), ignore_index=True))
+    table.insert(1, "n", np.repeat(sizes, len(tables[0])))
+    table._alpha = tables[0]._alpha
+    return table
 
 
 def sample_size(
@@ -97,8 +155,7 @@ def sample_size(
     laws, shares, *_ = each_group(
         distribution=distribution, ratio=ratio, rows_per_unit=rows_per_unit, within=within
     )
-    if not all(isinstance(each, numbers.Real) and 0 < float(each) < np.inf for each in shares):
-        raise DirframeError("ratio must be positive numbers, such as [1, 2].")
+    _check_ratio(shares)
     if not isinstance(method, str):
         raise DirframeError("sample_size takes one method, by name.")
     shifts(separation, len(laws))
@@ -109,7 +166,7 @@ def sample_size(
     )
 
     def attempt(n: int) -> SampleSize:
-        sizes = tuple(round(n * each / min(shares)) for each in shares)
+        sizes = _sizes(n, shares)
         row = simulation.power(
             laws,
             sizes,

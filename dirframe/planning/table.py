@@ -68,16 +68,23 @@ class PowerTable(pd.DataFrame):
         plain = pd.DataFrame(self).assign(
             separation=[np.ptp(s) if np.ndim(s) else s for s in self.separation]
         )
-        return {
-            str(name): part.sort_values("separation")
-            for name, part in plain.groupby("method", sort=False)
-        }
+        if "n" not in plain:
+            parts = plain.assign(x=plain.separation).groupby("method", sort=False)
+        else:
+            form = ", {:g}°" if plain.separation.nunique() > 1 else ""
+            names = plain.method + plain.separation.map(form.format)
+            parts = plain.assign(x=plain.n).groupby(names, sort=False)
+        return {str(name): part.sort_values("x") for name, part in parts}
+
+    @property
+    def _across(self) -> str:
+        return "Size of the smallest group" if "n" in self else "Separation (°)"
 
     def plot_curves(self, *, ax: Axes | None = None) -> Axes:
-        """Power against separation, with 95% Monte Carlo limits."""
+        """Power against separation, or for `power_curve` against n; with 95% Monte Carlo limits."""
         from dirframe.plots.power import power_curves
 
-        return power_curves(self._curves(), self._alpha, "Power", ax)
+        return power_curves(self._curves(), self._alpha, (self._across, "Power"), ax)
 
     def plot_differences(self, reference: str, *, ax: Axes | None = None) -> Axes:
         """Each method's power minus that of the method `reference`."""
@@ -90,14 +97,16 @@ class PowerTable(pd.DataFrame):
         apart = {
             name: each.assign(power=each.power - base, error=0.0) for name, each in curves.items()
         }
-        return power_curves(apart, 0.0, f"Power minus that of {reference}", ax)
+        return power_curves(apart, 0.0, (self._across, f"Power minus that of {reference}"), ax)
 
     def plot_null(self, *, ax: Axes | None = None) -> Axes:
         """A Q-Q plot of -2 log p at separation 0, which should be chi-square on 2 df."""
         from dirframe.plots.power import null_quantiles
 
         if self._null is None:
-            raise DirframeError("The null was not simulated. Add 0 to the separations.")
+            raise DirframeError(
+                "The null was not kept. Call dirframe.power, with 0 as a separation."
+            )
         return null_quantiles(
             {name: self._null[name] for name in self.method.unique()}, self._alpha, ax
         )

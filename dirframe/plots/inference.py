@@ -34,7 +34,7 @@ def _observed(
 def null_histogram(
     values: FloatArray, observed: float, pvalue: float, symbol: str, ax: AxesLike | None
 ) -> Axes:
-    (panel,) = style.panels(ax, 1, _SIZE, 1.2)
+    (panel,) = style.panels(ax, 1, _SIZE)
     values = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
     end = float(np.quantile(values, 0.999))
     panel.hist(values, 50, range=(values.min(), end), density=True, color=_BLUE, alpha=0.55)
@@ -49,7 +49,7 @@ def null_curve(
     symbol: str,
     ax: AxesLike | None,
 ) -> Axes:
-    (panel,) = style.panels(ax, 1, _SIZE, 1.2)
+    (panel,) = style.panels(ax, 1, _SIZE)
     trial = np.geomspace(0.1, 1e8, 400)
     edges = np.linspace(0, trial[np.argmax(tail(trial) < 0.002)], 301)
     density = -np.diff(tail(edges)) / np.diff(edges)
@@ -61,8 +61,11 @@ def null_curve(
 
 
 def _rows(names: Sequence[str], ax: AxesLike | None) -> Axes:
-    (panel,) = style.panels(ax, 1, (5.6, min(1.1 + 0.32 * len(names), 30)), 1)
-    panel.set_yticks(range(len(names)), names, **style.PLAIN)
+    names = [style.wrapped(each, 44) for each in names]
+    widest = max(len(line) for each in names for line in each.split("\n"))
+    row = 0.36 if any("\n" in each for each in names) else 0.26
+    (panel,) = style.panels(ax, 1, (4.4 + 0.07 * widest, min(1.2 + row * len(names), 30)))
+    panel.set_yticks(range(len(names)), names, size="small", **style.PLAIN)
     panel.set_ylim(len(names) - 0.5, -0.5)
     return panel
 
@@ -104,13 +107,13 @@ def angle_intervals(
 def quantile_panels(
     panels: Mapping[str, Mapping[str, FloatArray]], model: str, unit: str, ax: AxesLike | None
 ) -> Drawn:
-    axes = style.panels(ax, len(panels), (3.5, 3.5), 1.2)
+    axes = style.panels(ax, len(panels), (3.5, 3.5))
     for each, (title, groups) in zip(axes, panels.items(), strict=True):
         each.axline((0, 0), slope=1, color="0.6", linewidth=0.8)
         for i, pair in enumerate(groups.values()):
             style.scatter(each, pair.T, Style.of(i), 2 * pair.shape[1])
-        name = f"{title} ({unit.strip(' ()')})"
-        style.label_axes(each, f"{name}, fitted {model} model", f"{name}, observed")
+        each.set_title(f"{title} ({unit.strip(' ()')})", fontsize="medium")
+        style.label_axes(each, f"Fitted {model} model", "Observed")
     if 1 < len(groups) <= 24:
         style.add_legend(
             axes[-1], [(Style.of(i).handle(), label) for i, label in enumerate(groups)]
@@ -125,7 +128,7 @@ def unfolding_curve(
     level: float,
     ax: AxesLike | None,
 ) -> Axes:
-    (panel,) = style.panels(ax, 1, _SIZE, 1.4)
+    (panel,) = style.panels(ax, 1, _SIZE)
     low, best, high = interval
     entries = [
         (panel.plot(grid, curves[0], color=_BLUE, linewidth=2, zorder=3)[0], "the sites"),

@@ -1,4 +1,4 @@
-"""What is drawn of each group: its marks, the rows behind them, and what each counts for."""
+"""What is drawn of each group: its marks, the rows behind them, its mean and its density."""
 
 from __future__ import annotations
 
@@ -8,11 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dirframe.columns.coordinates import Coordinates
+from dirframe.distributions.law import Distribution
+from dirframe.estimates.densities.cloud import Cloud
+from dirframe.estimates.densities.kernels import Smoothed
+from dirframe.geometry.circle import double
+from dirframe.plots.options import Options
 from dirframe.plots.style import Style
 from dirframe.sample.rows import Rows
-from dirframe.typing import BoolArray, FloatArray
+from dirframe.typing import BoolArray, FloatArray, IntArray
 
 _AREAS = (0.15, 5.0)  # so that no point vanishes, and none covers its neighbours
+_MOST_MEANS = 500
 
 
 class Points(NamedTuple):
@@ -28,33 +35,94 @@ class Points(NamedTuple):
         return Points(self.x[which], self.counts[which], self.masses[which], areas)
 
 
-class Layer(NamedTuple):
-    """Marks in one style, with their means and cones. Units' means may have rows `behind` them."""
+class Mean(NamedTuple):
+    """A mean of `n` values whose mean resultant length is `length`. Angles are in radians."""
+
+    x: FloatArray
+    cone: float  # NaN if none is wanted, and infinite if the data do not bound the mean
+    length: float = 1.0
+    n: float = 0.0
+    ellipse: FloatArray | None = None  # the semi-axes, as two tangent vectors
+
+    @property
+    def is_vague(self) -> bool:
+        return bool(np.isinf(self.cone))
+
+
+class Stack(NamedTuple):
+    """The classes into which the petals of a rose are split, with a code for each row."""
+
+    name: str
+    labels: Sequence[str]
+    codes: IntArray
+
+
+@dataclass(frozen=True, eq=False)
+class Density:
+    """That of a group's rows or of a distribution, with points that follow it."""
+
+    source: Smoothed | Distribution
+    points: Cloud
+    doubled: bool = False
+
+    @classmethod
+    def of(cls, rows: Points, coordinates: Coordinates, bandwidth: object) -> Density | None:
+        """None if the rows have no spread from which to choose a bandwidth."""
+        doubled = coordinates.axial and coordinates.q == 2
+        x, axial = (double(rows.x), False) if doubled else (rows.x, coordinates.axial)
+        if not len(x):
+            return None
+        cloud = Cloud(x, rows.masses / rows.masses.sum(), axial, rows.counts)
+        if bandwidth == "auto" and not cloud.has_spread:
+            return None
+        smoothed = Smoothed.of(cloud, bandwidth, doubled)
+        return cls(smoothed, smoothed.points, doubled)
+
+    def at(self, x: FloatArray) -> FloatArray:
+        """On the circle it adds up to 1 over the whole turn, for axes too."""
+        if isinstance(self.source, Distribution):
+            return self.source.pdf(x)
+        return self.source.at(double(x) if self.doubled else x)
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """Marks in one style. Units' means may have rows `behind` them."""
 
     marks: Points
     behind: Points | None
-    means: FloatArray
-    cones: FloatArray
+    means: Sequence[Mean]
     style: Style
+    coordinates: Coordinates
+    options: Options
+    level: float = 0.95
+    poles: Sequence[Mean] = ()  # of the best-fit girdles
+    density: Density | None = None
+    stack: Stack | None = None
+    units: Units | None = None
+    weighted: bool = False
 
     @property
     def rows(self) -> Points:
         """The finest that there is."""
         return self.behind or self.marks
 
-    def known(self) -> list[tuple[FloatArray, float]]:
-        """The means that exist, each with its cone."""
-        return [
-            (m, c) for m, c in zip(self.means[:500], self.cones, strict=False) if not np.isnan(m[0])
-        ]
+
+def tiers(layers: Sequence[Layer]) -> Iterator[tuple[Layer, Points, int, bool]]:
+    """Each layer's sets of points, the size of their tier, and whether that is the faint one."""
+    behind = [(each, each.behind) for each in layers if each.behind]
+    for faint, tier in ((True, behind), (False, [(each, each.marks) for each in layers])):
+        total = sum(len(points.x) for _, points in tier)
+        yield from ((layer, points, total, faint) for layer, points in tier)
 
 
-def tiers(layers: Sequence[Layer]) -> Iterator[tuple[Points, Style, int, bool]]:
-    """Each set of points, its style, the size of its tier, and whether that is the faint one."""
-    behind = [(each.behind, each.style) for each in layers if each.behind]
-    for faint, tier in ((True, behind), (False, [(each.marks, each.style) for each in layers])):
-        total = sum(len(points.x) for points, _ in tier)
-        yield from ((points, look, total, faint) for points, look in tier)
+def common_centre(layers: Sequence[Layer]) -> FloatArray:
+    """The mean of all the marks, or in a table of means, of those."""
+    parts = [(each.marks.x, each.marks.masses) for each in layers if len(each.marks.x)]
+    parts = parts or [(m.x[None], np.array([m.n * m.length])) for e in layers for m in e.means]
+    x, masses = (np.concatenate(each) for each in zip(*parts, strict=True))
+    centre = Cloud(x, masses / masses.sum(), layers[0].coordinates.axial, masses).centre
+    return centre if np.isfinite(centre).all() and centre.any() else x[0]
 
 
 @dataclass(frozen=True)
@@ -68,38 +136,53 @@ class Units:
 
 @dataclass(frozen=True)
 class Groups:
-    """One panel's data. A group without a mean has NaN for it; `cones` are in radians."""
+    """One panel's data. `means` and `poles` have None for a group that has none."""
 
     marks: Rows
     labels: Sequence[str]
-    means: FloatArray
-    cones: FloatArray
-    centre: FloatArray
+    means: Sequence[Mean | None]
+    poles: Sequence[Mean | None]
+    coordinates: Coordinates
+    level: float
     units: Units | None = None
     weighted: bool = False
+    stack: Stack | None = None
 
     @property
     def behind(self) -> Rows | None:
         return self.units.rows if self.units else None
 
-    def layers(self, styles: Mapping[str, Style], usual_weight: float) -> Iterator[Layer]:
-        """One a group; without `styles`, one for all."""
+    def layers(
+        self, styles: Mapping[str, Style] | Style, options: Options, usual_weight: float
+    ) -> Iterator[Layer]:
+        """One a group; with one style, one for all."""
         codes, rows, behind = self.marks.codes, self.behind, None
         if rows is not None:
             shares = rows.massed("mean").repeats / rows.n[rows.codes]  # each unit weighs the same
             behind = _points(rows, shares, usual_weight)
-        parts = [(np.ones(len(codes), dtype=bool), slice(None), Style.of(0))]
-        if styles:
+        if isinstance(styles, Style):
+            parts = [(np.ones(len(codes), dtype=bool), slice(_MOST_MEANS), styles)]
+        else:
             parts = [(codes == i, slice(i, i + 1), styles[g]) for i, g in enumerate(self.labels)]
         for own, which, look in parts:
             marks = replace(self.marks.take(own), codes=np.zeros(own.sum(), dtype=np.intp), k=1)
-            yield Layer(
+            layer = Layer(
                 _points(marks, marks.massed("mean").repeats, usual_weight),
                 behind.take(own[rows.codes]) if behind and rows else None,
-                self.means[which],
-                self.cones[which],
+                [each for each in self.means[which] if each],
                 look,
+                self.coordinates,
+                options,
+                self.level,
+                [each for each in self.poles[which] if each],
+                stack=self.stack,
+                units=self.units,
+                weighted=self.weighted,
             )
+            if options.smooths:
+                density = Density.of(layer.rows, self.coordinates, options.bandwidth)
+                layer = replace(layer, density=density)
+            yield layer
 
 
 def _points(rows: Rows, masses: FloatArray, usual_weight: float) -> Points:

@@ -15,12 +15,12 @@ from dirframe.typing import FloatArray
 
 
 def power_curves(
-    curves: Mapping[str, pd.DataFrame], base: float, label: str, ax: AxesLike | None
+    curves: Mapping[str, pd.DataFrame], base: float, labels: tuple[str, str], ax: AxesLike | None
 ) -> Axes:
-    (panel,) = style.panels(ax, 1, (5, 3.6), 1.4)
+    (panel,) = style.panels(ax, 1, (5, 3.6))
     panel.axhline(base, color="0.6", linewidth=0.8)
     for i, curve in enumerate(curves.values()):
-        look, (x, y, error) = Style.of(i), curve[["separation", "power", "error"]].to_numpy(float).T
+        look, (x, y, error) = Style.of(i), curve[["x", "power", "error"]].to_numpy(float).T
         panel.plot(x, y, color=look.colour, marker=look.marker, linestyle=look.dashes, markersize=4)
         panel.fill_between(
             x, y - 1.96 * error, y + 1.96 * error, color=look.colour, alpha=0.15, linewidth=0
@@ -28,12 +28,12 @@ def power_curves(
     style.add_legend(
         panel, [(Style.of(i).handle(True), str(name)) for i, name in enumerate(curves)]
     )
-    style.label_axes(panel, "Separation (°)", label)
+    style.label_axes(panel, *labels)
     return panel
 
 
 def null_quantiles(pvalues: Mapping[str, FloatArray], alpha: float, ax: AxesLike | None) -> Axes:
-    (panel,) = style.panels(ax, 1, (4, 3.8), 1.4)
+    (panel,) = style.panels(ax, 1, (4, 3.8))
     panel.axline((0, 0), slope=1, color="0.6", linewidth=0.8)
     for i, values in enumerate(pvalues.values()):
         tails, look = np.geomspace(0.99, min(10 / len(values), 0.05), 100), Style.of(i)

@@ -9,7 +9,7 @@ import numpy as np
 from dirframe.columns.coordinates import Coordinates
 from dirframe.geometry.circle import from_angle
 from dirframe.plots import style
-from dirframe.plots.net import SIDES, Net, small_circle
+from dirframe.plots.nets.net import SIDES, Net, small_circle
 from dirframe.plots.options import AxesLike, Drawn
 from dirframe.plots.style import Style
 from dirframe.typing import FloatArray
@@ -23,7 +23,7 @@ def plot_rotation(
     ax: AxesLike | None,
 ) -> Drawn:
     """`slices` maps angles in the interval to their cones, in radians; only the sphere has them."""
-    axes = style.panels(ax, 2 if slices else 1, (3.8, 3.8), 2.2 if slices else 0)
+    axes = style.panels(ax, 2 if slices else 1, (3.8, 3.8))
     dial, (low, best, high) = axes[0], coordinates.radians(np.array(interval))
     unit = coordinates.unit.partition(" (")[0]
     start, end = (

@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from dirframe.errors import DirframeError, choose, plural
+from dirframe.errors import DirframeError, choose, plural, show
 from dirframe.results.deferred import Deferred, rows_of
 from dirframe.results.multi import Failure, MultiResult
 from dirframe.results.single import SingleResult
@@ -137,7 +137,7 @@ def _joined(
             results[*flat(key, strata.names), *flat(inner, part._names)] = part._results[inner]
         for name, values in columns.items():
             values.extend(part._columns[name])
-        notes += tuple(f"For {key}: {note}" for note in part._notes)
+        notes += tuple(f"For {show(key)}: {note}" for note in part._notes)
     if failed is not None:  # a whole stratum has one row, with blanks for its inner labels
         blanks = ("",) * len(first._names)
         whole_strata = [(starts[i], (*flat(k, strata.names), *blanks), r) for i, k, r in failed]

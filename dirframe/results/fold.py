@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from dirframe.plots.options import AxesLike, Drawn
-from dirframe.results import figures
+from dirframe.results.drawn import figures
 from dirframe.results.single import SingleResult
 from dirframe.results.stored import stored_as
 from dirframe.typing import FloatArray

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 from dirframe.plots.options import AxesLike, Drawn
-from dirframe.results import figures, sections
+from dirframe.results import sections
+from dirframe.results.drawn.data_figure import draw_samples
 from dirframe.results.report import MOST_ROWS, Report, figure, label
 from dirframe.results.reportable import Reportable
 from dirframe.results.stored import stored_as
@@ -96,4 +97,6 @@ class SetsResult(Reportable):
         >>> import dirframe
         >>> ax = dirframe.datasets.load("mcmurdo_lavas").directional.sets().plot()
         """
-        return figures.samples(self._samples, 0.95, ax, {"cone": None, **options})
+        return draw_samples(
+            self._samples, 0.95, ax, {"cone": None, **options}, meanless=["background"]
+        )

@@ -12,11 +12,12 @@ from typing import NoReturn
 import numpy as np
 import pandas as pd
 
-from dirframe.errors import DirframeError, listing, show
+from dirframe.errors import DirframeError, as_typed, listing, quiet, show
 from dirframe.estimates.group_table import group_table
 from dirframe.plots.options import AxesLike, Drawn
-from dirframe.results import figures, sections
+from dirframe.results import sections, sentences
 from dirframe.results.deferred import rows_of
+from dirframe.results.drawn import figures
 from dirframe.results.report import (
     MOST_ROWS,
     Report,
@@ -36,6 +37,7 @@ from dirframe.typing import Label
 
 Column = Iterable[object]  # a value for each test
 Failure = tuple[int, Label, str]  # how many tests come before it, its key, and the reason
+_MOST_LISTED = 15  # pairs, beyond which they are drawn as a matrix
 _ANGLES = ("angle", "angle_low", "angle_high", "critical_angle")
 
 
@@ -77,7 +79,8 @@ class MultiResult(Reportable):
             for _, failed, reason in self._failed or ():
                 if failed == key:
                     raise DirframeError(f"{show(key)} could not be tested: {reason}")
-            raise KeyError(f"No test {show(key)}. The tests are {listing(self._results, 12)}.")
+            tests = listing(self._results, 12, as_typed)
+            raise KeyError(f"No test {as_typed(key)}. The tests are {tests}.")
         result, adjusted = self._results[key], self._adjusted.get(key)
         if adjusted is None or adjusted == result.pvalue:
             return result
@@ -171,12 +174,21 @@ class MultiResult(Reportable):
             for note in each.notes:
                 holders.setdefault(note, []).append(key)
         own = [
-            note if len(keys) == len(self) else f"For {listing(keys, 4)}: {note}"
+            note if len(keys) == len(self) else f"For {listing(keys, 4, self._in_words)}: {note}"
             for note, keys in holders.items()
             if note not in self._notes
         ]
         more = [f"{len(own) - 12:,} more notes are in the single results."] if len(own) > 12 else []
         return (*self._notes, *self._failure_notes(), *own[:12], *more)
+
+    def _in_words(self, key: Label) -> str:
+        if self._first._cone == "asymptotic":  # a stored result keeps the words that it had
+            return as_typed(key)
+        if isinstance(key, tuple) and "group_2" in self._names:
+            *stratum, first, second = key
+            where = f" in {show(tuple(stratum))}" if stratum else ""
+            return f"{show(first)} against {show(second)}{where}"
+        return show(key)
 
     def _failure_notes(self) -> list[str]:
         if not self._failed:
@@ -236,7 +248,9 @@ class MultiResult(Reportable):
 
     def _groups_section(self) -> Table:
         parts = {
-            key: sections.groups_section(sample, self._groups[key], self.confidence_level)
+            key: sections.groups_section(
+                sample, self._groups[key], self.confidence_level, self._first._cone
+            )
             for key, sample in islice(self._described.items(), MOST_ROWS)
         }
         if () in parts:
@@ -250,7 +264,37 @@ class MultiResult(Reportable):
 
     def _figures(self) -> figures.Kinds:
         kinds: figures.Kinds = {"data": figures.strata, "pvalues": figures.pvalues}
-        return {"angles": figures.angles, **kinds} if "angle_low" in self._columns else kinds
+        if "family" in self._first.details:
+            return {"qq": figures.qq_of_each, **kinds}
+        if "reject" not in self._columns or "group_2" not in self._names:
+            return kinds
+        if "angle_low" not in self._columns:
+            return {**kinds, "matrix": figures.matrix}
+        groups = next(iter(self._samples.values())).k
+        crowded = not self._strata and len(self) > max(_MOST_LISTED, groups)
+        pairs: figures.Kinds = {"angles": figures.angles, "matrix": figures.matrix}
+        return {**dict(reversed(pairs.items()) if crowded else pairs.items()), **kinds}
+
+    @quiet
+    def report(self) -> str:
+        """A sentence for each test, one a line, with the adjusted p if there is one.
+
+        If the result has notes, a `DirframeWarning` repeats the first.
+
+        Examples
+        --------
+        >>> import dirframe
+        >>> pairs = dirframe.datasets.load("desert_ants").directional.pairwise("set")
+        >>> pairs.report().count("adjusted p")
+        3
+        """
+        sentences.warn_of_notes(self.notes)
+        adjusted, lines = "pvalue_unadjusted" in self._columns, []
+        for key, each in self._results.items():
+            parts = key if isinstance(key, tuple) and len(self._names) > 1 else [key]
+            p = self._adjusted.get(key) if adjusted else None
+            lines.append(sentences.sentence(each, dict(zip(self._names, parts, strict=True)), p))
+        return "\n".join(lines)
 
     def plot(
         self, kind: str | None = None, *, ax: AxesLike | None = None, **options: object
@@ -259,9 +303,10 @@ class MultiResult(Reportable):
 
         Parameters
         ----------
-        kind : {"data", "pvalues", "angles"}, optional
-            The groups, with a panel for each stratum (the default); the p-values; or for
-            `pairwise`, where it is the default, each angle with its interval.
+        kind : {"data", "pvalues", "angles", "matrix", "qq"}, optional
+            The groups, with a panel for each stratum (the default), or the p-values. `pairwise`
+            draws each angle with its interval, or from seven groups on a matrix of the pairs.
+            `goodness_of_fit` draws its quantile plot.
         ax, **options
             As in `SingleResult.plot`.
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from dirframe.errors import DirframeError, quiet, show
 from dirframe.plots.options import AxesLike, Drawn
-from dirframe.results import figures
+from dirframe.results.drawn import figures
 from dirframe.results.report import percent
 from dirframe.results.sections import angle_text
 from dirframe.results.single import SingleResult

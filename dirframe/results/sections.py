@@ -10,11 +10,13 @@ import pandas as pd
 
 from dirframe.columns.coordinates import Coordinates
 from dirframe.errors import plural, show
+from dirframe.estimates.cones import ConeRule
+from dirframe.estimates.group_table import length_and_sd
 from dirframe.geometry.sphere import largest_angle
 from dirframe.results.report import MOST_ROWS, Table, figure, label, percent
 from dirframe.sample.sample import Sample
 from dirframe.sample.study import Study
-from dirframe.typing import FloatArray
+from dirframe.typing import FloatArray, Label
 from dirframe.year import YEAR
 
 
@@ -89,15 +91,35 @@ def _other(sample: Sample) -> str:
     )
 
 
-def largest_angle_fact(sample: Sample) -> list[tuple[str, str]]:
-    """The size of the effect."""
+def largest_angle_of(sample: Sample) -> tuple[Label, Label, float] | None:
+    """The two groups whose means are furthest apart, and their angle in the user's unit."""
     usable = np.flatnonzero(sample.moments.has_mean)
     if len(usable) < 2:
-        return []
+        return None
     i, j, angle = largest_angle(sample.moments.mean[usable], sample.coordinates.axial)
-    size = angle_text(sample.coordinates.angle(angle), sample.coordinates)
-    pair = f"{show(sample.labels[usable[i]])} and {show(sample.labels[usable[j]])}"
+    return sample.labels[usable[i]], sample.labels[usable[j]], sample.coordinates.angle(angle)
+
+
+def largest_angle_fact(sample: Sample) -> list[tuple[str, str]]:
+    """The size of the effect."""
+    if (found := largest_angle_of(sample)) is None:
+        return []
+    size, pair = angle_text(found[2], sample.coordinates), " and ".join(map(show, found[:2]))
     return [("Largest angle", f"{size}, between the means of {pair}.")]
+
+
+def concentration_words(sample: Sample) -> str:
+    """How strongly one group leans, and which way."""
+    moments, coordinates = sample.moments, sample.coordinates
+    if moments.axial and moments.q > 2:
+        return f"eigenvalues {', '.join(f'{each:.2f}' for each in moments.eigenvalues[0, :3])}"
+    if not moments.has_mean[0]:
+        return "r = 0"
+    length = length_and_sd(moments.n, moments.deficit, None, coordinates)[0][0]
+    degrees = "°" * (coordinates.unit == "°" and coordinates.kind != "vector")
+    mean = coordinates.text(moments.mean[0], 1) + degrees
+    doubled = " for the doubled angles" * coordinates.axial
+    return f"r = {length:.3f}{doubled}, mean {coordinates.noun} {mean}"
 
 
 def shortened(
@@ -122,7 +144,7 @@ def _mean_text(value: float, vector: FloatArray, coordinates: Coordinates) -> st
     )
 
 
-def groups_section(sample: Sample, groups: pd.DataFrame, level: float) -> Table:
+def groups_section(sample: Sample, groups: pd.DataFrame, level: float, cone: ConeRule) -> Table:
     """Each group's mean, spread and cone."""
     coordinates, head = sample.coordinates, groups.head(MOST_ROWS)
     names = coordinates.names if coordinates.q <= 5 else coordinates.names[:3]
@@ -158,6 +180,11 @@ def groups_section(sample: Sample, groups: pd.DataFrame, level: float) -> Table:
         f"Groups. The {region} about each mean is its confidence region; sd is the spread of "
         f"the {values} (both in {unit}); a larger {fisher[0]} is a tighter group."
     )
+    if "alpha95" in fisher and cone == "round" and not sample.is_table:
+        caption += (
+            " Fisher's alpha95 assumes round scatter; the cone does not, and is wider if the "
+            "scatter is oval."
+        )
     if within:
         caption += " Within sd is the spread of the rows about their own unit's mean."
     if "n_effective" in groups:

@@ -17,7 +17,8 @@ from dirframe.estimates.cones import ConeRule
 from dirframe.estimates.group_table import group_table
 from dirframe.plots.options import AxesLike, Drawn
 from dirframe.resampling.engine import Resampled
-from dirframe.results import figures, sections
+from dirframe.results import sections, sentences
+from dirframe.results.drawn import figures
 from dirframe.results.report import Report, degrees_of_freedom, figure, p_value, percent
 from dirframe.results.reportable import Reportable
 from dirframe.results.stored import stored_as
@@ -222,7 +223,11 @@ class SingleResult(Reportable):
         ]
         if self.null.endswith(f"mean {sample.coordinates.noun}.") and not words.facts:
             facts[3:3] = sections.largest_angle_fact(self._described)
-        tables = [sections.groups_section(self._described, self._groups, self.confidence_level)]
+        tables = [
+            sections.groups_section(
+                self._described, self._groups, self.confidence_level, self._cone
+            )
+        ]
         anova = self.anova_table
         if self._partition and anova is not None and anova.sum_sq["total"] > 0:
             tables.append(sections.anova_section(anova, self._partition.caption))
@@ -230,7 +235,25 @@ class SingleResult(Reportable):
 
     def _figures(self) -> figures.Kinds:
         kinds: figures.Kinds = {"data": figures.data, "null": figures.null, "qq": figures.qq}
+        if len(self._sample.variables) == 1 and figures.drawable(self._sample):
+            return {"scatter": figures.scatter, **kinds}
         return {"qq": figures.qq, **kinds} if "family" in self._details else kinds
+
+    @quiet
+    def report(self) -> str:
+        """One sentence for a paper, with the test, its statistic and p, n and the effect.
+
+        If the result has notes, a `DirframeWarning` repeats the first.
+
+        Examples
+        --------
+        >>> import dirframe
+        >>> print(dirframe.datasets.load("vectorcardiogram").directional.anova("system").report())
+        The mean axes differ between system Frank and McFee (Welch's ANOVA for mean axes:
+        F(2, 48.7) = 19.9, p < 0.001; n = 32 and 32; means 26.8° apart).
+        """
+        sentences.warn_of_notes(self.notes)
+        return sentences.sentence(self, {})
 
     def plot(
         self, kind: str | None = None, *, ax: AxesLike | None = None, **options: object
@@ -242,11 +265,12 @@ class SingleResult(Reportable):
         kind : {"data", "null", "qq"}, optional
             The groups with their means and cones (the default); the null distribution with the
             observed statistic; or Q-Q plots against each group's fitted Fisher or Watson model.
-            A rotation also has "rotation" and a fold test "unfolding", as their defaults.
+            A rotation also has "rotation" and a fold test "unfolding", as their defaults; a
+            correlation has "scatter", and a test of fit starts with "qq".
         ax : matplotlib.axes.Axes, optional
             Or several, for a figure with several panels.
         **options
-            For "data", those of `dirframe.plot`.
+            For "data", those of `dirframe.plot`. Every kind takes `title`.
 
         Returns
         -------

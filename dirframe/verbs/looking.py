@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Literal, Unpack
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -19,9 +19,7 @@ from dirframe.formula.request import Request
 from dirframe.formula.table_of_means import table_columns
 from dirframe.methods.cautions import no_one_mean, with_serial_note
 from dirframe.methods.pairs.beran_fisher import bootstrap_cones
-from dirframe.plots.options import AxesLike, Drawn, PlotOptions, check_panels
 from dirframe.resampling.engine import DEFAULT_RESAMPLES, Settings
-from dirframe.results import figures
 from dirframe.results.multi import stacked
 from dirframe.sample.factors import Factor
 from dirframe.sample.sample import Sample
@@ -127,67 +125,6 @@ def describe(
                 notes = list(dict.fromkeys([*notes, *with_serial_note(strata.parts[key]).notes]))
     warn_of(notes)
     return found
-
-
-@documented
-def plot(
-    formula: FormulaLike,
-    data: Frame,
-    *,
-    ax: AxesLike | None = None,
-    by: By | None = None,
-    counts: Label = None,
-    weights: Label = None,
-    missing: Missing = "drop",
-    confidence_level: float = 0.95,
-    **options: Unpack[PlotOptions],
-) -> Drawn:
-    """Draw the groups with their means and confidence cones.
-
-    The circle gets stacked dots or a rose, the sphere an equal-area net, and higher dimensions
-    the leading tangent plane. With a sampling unit the rows are faint, and the marks and cones are
-    those of the units' means. Weights scale a rose's petals, the contours and the points.
-
-    Parameters
-    ----------
-    ax : matplotlib.axes.Axes, optional
-        Ordinary (not polar) axes; with `by`, one for each stratum.
-    by : column name or list of them, optional
-        Draw a panel for each stratum.
-    **options
-        kind : {"dots", "rose", "poles", "great_circles"}
-            The first two are for the circle, where the size of the data chooses by default; the
-            others for planes.
-        bins : int
-            Sectors of the circle.
-        view : {"net", "mean"}
-            On the sphere: the usual net, or a close view centred on the mean.
-        density : bool
-            On the sphere, add contours that hold 50% and 90% of each group.
-        cone : {"round", "asymptotic", "fisher", None}
-            One of the cones of `describe`, Fisher's (alpha95 at the default level), or none.
-        legend : bool
-            Whether to draw the legend.
-
-    Returns
-    -------
-    matplotlib.axes.Axes, or with `by` an array of them
-
-    Examples
-    --------
-    >>> import dirframe
-    >>> ax = dirframe.plot("direction ~ polarity", dirframe.datasets.load("mcmurdo_lavas"))
-    >>> ax.get_legend().get_title().get_text()
-    'polarity'
-    """
-    Settings(confidence_level=confidence_level)
-    request = Request("plot", by, counts, missing, needs_rows=True, weights=weights)
-    strata = read_strata(formula, data, request)
-    if ax is None:
-        check_panels(len(strata.parts))
-    samples = strata.each(unit_means)
-    warn_of([*strata.notes, *(note for each in samples.values() for note in each.notes)])
-    return figures.samples(samples, confidence_level, ax, options)
 
 
 @documented

@@ -18,16 +18,25 @@ COLUMNS = ["statistic", "df_num", "df_denom", "pvalue", "method", "pvalue_method
 
 def applies(verb, method, q, axial):
     takes = REGISTRY[verb][method].takes
+    takes = {"jammalamadaka": "circle", "fisher_lee": "directions"}.get(method, takes)
     return {"any": True, "axes": axial, "circle": q == 2, "directions": q == 2 or not axial}[takes]
+
+
+def dimension(frame):
+    return frame.direction.directional.vectors.shape[1]
 
 
 def run(verb, method, frame, **options):
     if verb == "mean_test":
         options["mean"] = frame.direction[frame.index.min()]
-    elif verb != "symmetry":
+    elif verb not in ("symmetry", "goodness_of_fit"):
         options["method"] = method
     if verb == "uniformity" and method in ("moore", "hotelling"):
         frame, options["weights"] = frame.assign(length=1 + frame.index % 7), "length"
+    if verb == "correlation":
+        other = dirframe.vector(np.cos(np.outer(frame.index + 1, np.arange(dimension(frame)) + 1)))
+        frame = frame.assign(other=frame.index % 7 if method == "mardia" else other.array)
+        return dirframe.correlation("direction ~ other", frame, n_resamples=99, **options)
     whole = REGISTRY[verb][method].groups[1] == 1
     return getattr(dirframe, verb)(
         "direction" if whole else "group", frame, n_resamples=99, **options

@@ -51,7 +51,7 @@ def test_the_p_values_are_those_of_the_verb(monkeypatch, verb, method, pvalue, f
     draws, draw = [], Population.draw
     monkeypatch.setattr(Population, "draw", lambda *a: draws.append(draw(*a)) or draws[-1])
     # A simulation stops resampling once the verdict is sure; here it must go on.
-    monkeypatch.setattr("dirframe.planning.simulation.Settings", lambda *a, decide_at: Settings(*a))
+    monkeypatch.setattr("dirframe.planning.simulation.Settings", lambda *a, **_: Settings(*a))
     units = {"rows_per_unit": [3, 2], "within": [family(kappa=20), family(kappa=9)]}
     # Groups so small that every resample is enumerated, and no seed matters.
     options = {"method": method, "pvalue": pvalue}

@@ -149,7 +149,7 @@ def test_the_plots_of_pairs_and_folds(cardiograms):
     [
         ({"view": "mean"}, "for the sphere"),
         ({"kind": "poles"}, "for planes"),
-        ({"color": "r"}, "Unknown option"),
+        ({"colour": "r"}, "Did you mean 'color'"),
         ({"ax": 3}, "ax must be"),
     ],
 )

@@ -84,6 +84,7 @@ def answers(verb, method, design, units, space, scatter):
     if verb == "correlation":  # the other variable stands in for the groups
         frame = frame.assign(other=frame.direction.array[::-1])
         formula = re.sub(r"^\w+( \* \w+)?", "w" if method == "mardia" else "other", formula)
+        formula = f"direction ~ {formula}"
     offered = {"method": method, "n_resamples": 19, "mean": frame.direction[0]}
     options = options | {name: v for name, v in offered.items() if name in parameters(verb)}
     if verb == "describe":
@@ -92,13 +93,17 @@ def answers(verb, method, design, units, space, scatter):
         result = getattr(dirframe, verb)(formula, frame, **options)
     except dirframe.DirframeError:
         return False
-    if isinstance(result, pd.DataFrame):
+    if verb == "modes" and result.empty:  # a flat density has no peak
+        heights = dirframe.density(formula, frame, **options).density
+        assert heights.max() < 1.02 * heights.min()
+    elif isinstance(result, pd.DataFrame):
         assert len(result) and result.filter(regex="^(?!within_)").notna().any().all()
     elif isinstance(result, dirframe.ModelResult):
         assert np.isfinite([result.params, result.bse]).all() and "nan" not in repr(result).split()
     elif isinstance(result, dirframe.SingleResult | dirframe.MultiResult):
         assert result.table.pvalue.between(0, 1).all() and np.isfinite(result.table.statistic).all()
         assert "nan" not in repr(result).split()
+        assert not re.search(r"\bnan\b", result.report())
     elif isinstance(result, dirframe.SetsResult):
         assert np.isfinite(result.table[["kappa", "share"]]).all(axis=None)
         assert result.labels.notna().any() and "nan" not in repr(result).split()

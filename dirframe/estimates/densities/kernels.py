@@ -48,7 +48,14 @@ class Smoothed:
                     f"{sample.named(flat)} has no spread from which to choose a bandwidth. Pass "
                     "one, such as bandwidth=100."
                 )
-            return [cls(each, 1 / kernel_variance(each) / (1 + each.axial)) for each in clouds]
+        doubled = coordinates.axial and coordinates.q == 2
+        return [cls.of(each, bandwidth, doubled) for each in clouds]
+
+    @classmethod
+    def of(cls, cloud: Cloud, bandwidth: object, doubled: bool) -> Smoothed:
+        """`doubled` says that the cloud is of axes on the circle."""
+        if isinstance(bandwidth, str) and bandwidth == "auto":
+            return cls(cloud, 1 / kernel_variance(cloud) / (1 + cloud.axial))
         real = isinstance(bandwidth, numbers.Real) and not isinstance(bandwidth, bool)
         kappa = float(bandwidth) if real and isinstance(bandwidth, numbers.Real) else 0.0
         if not 0 < kappa <= 1e9:
@@ -56,8 +63,7 @@ class Smoothed:
                 'bandwidth must be "auto" or the kernel\'s concentration κ, a positive number such '
                 f"as 25; got {show(bandwidth)}."
             )
-        doubled = coordinates.axial and coordinates.q == 2
-        return [cls(each, kappa / (1 + doubled)) for each in clouds]
+        return cls(cloud, kappa / (1 + doubled))
 
     @property
     def sd(self) -> float:

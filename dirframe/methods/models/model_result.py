@@ -13,7 +13,7 @@ from scipy import special
 from dirframe.columns.constructors import column
 from dirframe.columns.foreign import as_table
 from dirframe.columns.scalar import Direction
-from dirframe.errors import check_share, plural, quiet, warn
+from dirframe.errors import check_share, choose, plural, quiet, warn
 from dirframe.estimates.cones import ConeRule
 from dirframe.formula.recipe import Recipe
 from dirframe.geometry.circle import signed_angle
@@ -24,11 +24,14 @@ from dirframe.methods.models.fitting import Chart
 from dirframe.methods.models.terms import test_terms
 from dirframe.plots.options import AxesLike, Drawn
 from dirframe.resampling.engine import DEFAULT_RESAMPLES, Settings
-from dirframe.results import figures, sections
+from dirframe.results import sections
+from dirframe.results.drawn import figures
+from dirframe.results.drawn.data_figure import draw_samples
 from dirframe.results.multi import MultiResult
 from dirframe.results.report import Report, Table, figure, label, p_value, percent
 from dirframe.results.reportable import Reportable
 from dirframe.results.stored import stored_as
+from dirframe.sample.factors import Covariate
 from dirframe.sample.sample import Sample
 from dirframe.typing import BoolArray, FloatArray, Frame, PValue, Seed
 
@@ -191,16 +194,58 @@ class ModelResult(Reportable):
         """The table of `anova`: one row a term."""
         return self.anova().table
 
-    def plot(self, *, ax: AxesLike | None = None, **options: object) -> Drawn:
-        """Draw the cells with their means and cones; the options are those of `dirframe.plot`.
+    def report(self) -> str:
+        """A sentence for each term of `anova`, one a line.
+
+        Examples
+        --------
+        >>> import dirframe
+        >>> model = dirframe.datasets.load("vectorcardiogram").directional.lm("sex + system")
+        >>> len(model.report().splitlines())
+        2
+        """
+        return self.anova().report()
+
+    def plot(
+        self, kind: str | None = None, *, ax: AxesLike | None = None, **options: object
+    ) -> Drawn:
+        """Draw the model.
+
+        Parameters
+        ----------
+        kind : {"fit", "data"}, optional
+            The rows and their fitted means against a covariate, which is the default if there is
+            one; or the cells with their means and cones.
+        ax : matplotlib.axes.Axes, optional
+            For "fit" on the sphere its room is split, to give each coordinate a panel.
+        **options
+            For "data", those of `dirframe.plot`. For "fit", its colours, markers and title, and
+            ``against``, the covariate's name; by default the first.
 
         Examples
         --------
         >>> import dirframe
         >>> ax = dirframe.lm("direction ~ C(set)", dirframe.datasets.load("desert_ants")).plot()
         """
+        kinds: figures.Kinds = {"data": ModelResult._cells_figure}
+        if figures.drawable(self._sample):
+            kinds = {"fit": ModelResult._fit_figure, **kinds}
+        return figures.draw(self, kinds, kind, ax, options)
+
+    def _cells_figure(self, ax: AxesLike | None, **options: object) -> Drawn:
         options = {"cone": self._cone, **options}
-        return figures.samples({(): self._sample}, self.confidence_level, ax, options)
+        return draw_samples({(): self._sample}, self.confidence_level, ax, options)
+
+    def _fit_figure(self, ax: AxesLike | None, against: object = None, **options: object) -> Drawn:
+        sample, known = self._sample, figures.drawable(self._sample)
+        name = choose("covariate", next(iter(known)) if against is None else against, known)
+        columns = {
+            own: set(self._recipe.expressions[own].columns.values())
+            for own, each in sample.variables.items()
+            if isinstance(each, Covariate)
+        }
+        alone = all(each <= columns[name] for each in columns.values())
+        return figures.against(sample, name, ax, options, self.fittedvalues.array.vectors, alone)
 
     def _report(self) -> Report:
         sample, limits = self._sample, self.conf_int().to_numpy()

@@ -20,6 +20,7 @@ from dirframe.methods.one_sample.classes import Boundaries, Classes
 from dirframe.methods.outcome import Approximation, Outcome, Served, pick_pvalue
 from dirframe.resampling.draws import Simulate
 from dirframe.resampling.engine import Resampled, Settings, resample
+from dirframe.results.sections import concentration_words
 from dirframe.sample.moments import Moments, RowMoments
 from dirframe.sample.rows import Rows
 from dirframe.sample.stacked_moments import StackedMoments
@@ -191,6 +192,14 @@ class RayleighTest(MomentTest):
             return Approximation(u, (), special.ndtr(-u))
         statistic = (1 if q == 2 else q) * moments.length**2 / n
         return Approximation(statistic, () if q == 2 else (q,), rayleigh_tail(n, moments.length, q))
+
+    def _remark(self, outcome: Outcome, how: str) -> None:
+        super()._remark(outcome, how)
+        lean = f"{concentration_words(self._sample)}. The mean resultant length r runs from 0 to 1"
+        if self._toward is None:
+            q = self._moments.q
+            lean += f", and Z is {'' if q == 2 else q}n times its square"
+        outcome.facts = (("Effect", f"{lean}."), *outcome.facts)
 
     def _features(self, points: FloatArray) -> FloatArray:
         along = points if self._toward is None else (points @ self._toward)[:, None]

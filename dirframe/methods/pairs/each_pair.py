@@ -11,7 +11,7 @@ import numpy as np
 from pandas.api.types import is_hashable
 
 from dirframe import limits
-from dirframe.errors import DirframeError, listing, plural, quiet, show, within
+from dirframe.errors import DirframeError, as_typed, listing, plural, quiet, show, within
 from dirframe.methods.base import Test
 from dirframe.methods.pairs.intervals import angle_between_means
 from dirframe.resampling.engine import Settings
@@ -50,8 +50,8 @@ def chosen_pairs(sample: Sample, control: Label = None) -> list[tuple[int, int]]
         return list(combinations(range(sample.k), 2))
     if not is_hashable(control) or control not in set(sample.labels):
         raise DirframeError(
-            f"control={show(control)} is not one of the groups. Choose from "
-            f"{listing(sample.labels, 12)}."
+            f"control={as_typed(control)} is not one of the groups. Choose from "
+            f"{listing(sample.labels, 12, form=as_typed)}."
         )
     first = list(sample.labels).index(control)
     return [(first, other) for other in range(sample.k) if other != first]

@@ -8,16 +8,13 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.lines import Line2D
 
 from dirframe.columns.coordinates import Coordinates
-from dirframe.errors import DirframeError
 from dirframe.geometry.circle import TURN
-from dirframe.geometry.linalg import dot
 from dirframe.geometry.sphere import align, carry, pole, tangent_basis, unit
 from dirframe.plots import style
 from dirframe.plots.layers import Layer, Points, tiers
-from dirframe.plots.style import FAINT, GREY, Style
+from dirframe.plots.style import FAINT, Style
 from dirframe.typing import FloatArray
 
 SIDES = {
@@ -26,7 +23,6 @@ SIDES = {
     "any": ("z positive", "z negative"),
 }
 _RIM = {"down": "E N W S", "globe": "0° 90° 180° 270°", "any": "x y -x -y"}
-_MOST_CIRCLES = 5000
 
 
 def small_circle(centre: FloatArray, radius: float, points: int = 181) -> FloatArray:
@@ -74,12 +70,18 @@ class Net:
             z <= 0, -flat if self.axial else flat, np.nan
         )
 
+    def outline(self, path: FloatArray, colour: str, width: float, gid: str) -> None:
+        """A line that stands out from the data; dashed on the far side."""
+        dashes = "-", "-" if self.axial else (0, (3, 1.5))
+        for part, own in zip(self.halves(path), dashes, strict=True):
+            (line,) = self.ax.plot(*part.T, color=colour, linestyle=own, linewidth=width, gid=gid)
+            if gid == "cone":  # over the mean's marker, which may be the larger
+                line.set(zorder=7)
+            else:
+                line.set(zorder=5, path_effects=style.HALO)
+
     def cone(self, centre: FloatArray, radius: float, look: Style) -> None:
-        near, far = self.halves(small_circle(centre, radius))
-        for part, dashes in ((near, "-"), (far, "-" if self.axial else (0, (3, 1.5)))):
-            self.ax.plot(
-                *part.T, color=look.colour, linestyle=dashes, linewidth=1.4, zorder=7, gid="cone"
-            )
+        self.outline(small_circle(centre, radius), look.colour, 1.4, "cone")
 
     def lines(self, paths: Sequence[FloatArray], **look: Any) -> None:
         self.ax.add_collection(LineCollection([self.halves(path)[0] for path in paths], **look))
@@ -92,7 +94,8 @@ class Net:
 
     def planes(self, layer: Layer) -> None:
         width, alpha = (1.0, 0.8) if layer.behind else (0.6, 0.5)  # to stand out from their rows
-        for poles, _, _, faint in tiers([layer]):
+        alpha = alpha if layer.style.alpha is None else layer.style.alpha
+        for _, poles, _, faint in tiers([layer]):
             self.lines(
                 [small_circle(x, np.pi / 2) for x in poles.x],
                 color=layer.style.colour,
@@ -102,9 +105,9 @@ class Net:
                 gid="rows" if faint else "planes",
             )
 
-    def mean(self, x: FloatArray, look: Style) -> None:
+    def mean(self, x: FloatArray, look: Style, vague: bool = False) -> None:
         local = self.local(x)
-        style.mark_mean(self.ax, self.flat(local), look, local[2] > -1e-12)
+        style.mark_mean(self.ax, self.flat(local), look, local[2] > -1e-12, vague)
 
     def graticule(self, reach: float = 1.0) -> None:
         """`reach` is the radius shown, for a view about a mean."""
@@ -148,99 +151,3 @@ class Net:
                 )
         ax.plot(*(reach * small_circle(pole(3), np.pi / 2)[:, :2]).T, color="0.25", linewidth=0.8)
         style.bare(ax, 1.15 * reach)
-
-    def contours(self, layer: Layer, reach: float) -> None:
-        """Lines round the densest 50% and 90%, by a Fisher kernel on binned rows."""
-        local, size = self.local(layer.rows.x), 60
-        cell = np.round(self.flat(local) / reach * 30).astype(int) @ [2, 200] + (local[:, 2] < 0)
-        cell = np.unique(cell, return_inverse=True)[1]
-        weights = np.bincount(cell, layer.rows.masses)
-        points = unit(
-            np.stack([np.bincount(cell, layer.rows.masses * each) for each in local.T], axis=-1)
-        )
-        mean = self.local(layer.means[0]) if not np.isnan(layer.means[0, 0]) else pole(3)
-        near = np.abs(local @ mean) if self.axial else local @ mean
-        variance = np.average(1 - near, weights=layer.rows.masses) * weights.sum() ** (-1 / 3)
-
-        def density(at: FloatArray) -> FloatArray:
-            cosines = np.abs(at @ points.T) if self.axial else at @ points.T
-            return np.exp((cosines - 1) / max(variance, (reach / 20) ** 2)) @ weights
-
-        own = density(points)
-        order = np.argsort(own)
-        levels = np.unique(
-            own[order][
-                np.searchsorted(np.cumsum(weights[order]), weights.sum() * np.array([0.1, 0.5]))
-            ]
-        )
-        radius, around = np.meshgrid(np.linspace(0, reach, size), np.linspace(0, TURN, 2 * size))
-        flat = np.stack([radius * np.cos(around), radius * np.sin(around)], axis=-1)
-        for side in (1,) if self.axial else (1, -1):
-            at = np.dstack([flat * np.sqrt(2 - dot(flat, flat))[..., None], side * (1 - radius**2)])
-            values = np.array([density(row) for row in at])
-            if values.min() < levels[-1] and values.max() > levels[0]:
-                self.ax.contour(
-                    flat[..., 0],
-                    flat[..., 1],
-                    values,
-                    levels,
-                    zorder=4,
-                    colors=layer.style.colour,
-                    linestyles="-" if side > 0 else "--",
-                    linewidths=0.7,
-                )
-
-
-def draw_net(
-    ax: Axes,
-    layers: Sequence[Layer],
-    coordinates: Coordinates,
-    centre: FloatArray | None,
-    great_circles: bool,
-    density: bool,
-) -> dict[str, Line2D]:
-    """Returns what the legend should add."""
-    net, total = Net(ax, coordinates, centre), sum(len(layer.rows.x) for layer in layers)
-    if great_circles and (total > _MOST_CIRCLES or centre is not None):
-        raise DirframeError(
-            f"Great circles are for the whole net and up to {_MOST_CIRCLES:,} planes. Use "
-            'kind="poles".'
-        )
-    places = [net.local(points.x) for points, *_ in tiers(layers)]
-    lowest = min((each[:, 2].min() for each in places if len(each)), default=1.0)
-    reach = 1.0
-    if centre is not None:
-        edges = [
-            np.arccos(net.local(mean)[2].clip(-1, 1)) + cone
-            for each in layers
-            for mean, cone in each.known()
-            if cone < 1
-        ]
-        reach = float(np.clip(1.1 * np.sqrt(1 - min([lowest, *np.cos(edges)])), 1e-6, 1))
-        ax.text(
-            0,
-            1.08 * reach,
-            f"centred on {coordinates.text(centre, 1)}",
-            ha="center",
-            va="center",
-            fontsize="small",
-        )
-    net.graticule(reach)
-    if not great_circles:
-        for tier in tiers(layers):
-            net.points(*tier)
-    for layer in layers:
-        if great_circles:
-            net.planes(layer)
-            net.lines(
-                [small_circle(m, np.pi / 2) for m, _ in layer.known()], color="black", linewidth=2
-            )
-        if density and len(layer.rows.x) > 2:
-            net.contours(layer, reach)
-        for mean, cone in layer.known():
-            net.mean(mean, layer.style)
-            if cone < np.pi / (2 if coordinates.axial else 1):
-                net.cone(mean, cone, layer.style)
-    sides = ("near side", "far side") if centre is not None else SIDES[coordinates.frame]
-    keys = {sides[0]: GREY.handle(), sides[1]: GREY.handle(markerfacecolor="none")}
-    return keys if lowest < -1e-12 else {} if centre is not None else {sides[0]: keys[sides[0]]}

@@ -1,0 +1,1 @@
+"""Figures of the sphere, and of higher dimensions."""

@@ -1,0 +1,1 @@
+"""What each result gives to its figures."""
