@@ -22,10 +22,14 @@ class Pool:
 
     def __init__(self, x: FloatArray, reference: FloatArray, axial: bool) -> None:
         self.reference = reference
-        self.x = align(x, reference) if axial else x
-        self.d = self.x - reference
-        self.squares = dot(self.d, self.d)
-        self.first = np.column_stack([self.d, self.squares])
+        self.first = np.empty((len(x), x.shape[1] + 1))  # d and its squared length, held once
+        self.d, self.squares = self.first[:, :-1], self.first[:, -1]
+        np.subtract(align(x, reference) if axial else x, reference, out=self.d)
+        self.squares[:] = dot(self.d, self.d)
+
+    @cached_property
+    def x(self) -> FloatArray:
+        return self.d + self.reference
 
     @cached_property
     def _products(self) -> FloatArray:

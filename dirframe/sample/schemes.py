@@ -104,7 +104,10 @@ class Reflection(Scheme):
         self.centres = np.broadcast_to(centres, (rows.k, rows.q))
         self.units = units
         self.draws = Flip(len(rows.codes) if units is None else int(units.max()) + 1)
-        self._both = np.stack([rows.x, reflect(rows.x, self.centres[rows.codes])])
+
+    @cached_property
+    def _reflected(self) -> FloatArray:
+        return reflect(self.rows.x, self.centres[self.rows.codes])
 
     def moments(self, drawn: Codes) -> Moments:
         return super().moments(drawn if self.units is None else drawn[:, self.units])
@@ -113,7 +116,7 @@ class Reflection(Scheme):
     def _pools(self) -> Sequence[Pool]:
         rows = self.rows
         return [
-            Pool(self._both[:, part].reshape(-1, rows.q), centre, rows.axial)
+            Pool(np.concatenate([rows.x[part], reflect(rows.x[part], centre)]), centre, rows.axial)
             for part, centre in zip(rows.slices, self.centres, strict=True)
         ]
 
@@ -122,7 +125,7 @@ class Reflection(Scheme):
         return [np.hstack([1 - part, part]).astype(float) for part in parts]
 
     def _vectors(self, drawn: Codes) -> FloatArray:
-        return np.asarray(np.where(drawn[..., None], self._both[1], self._both[0]))
+        return np.asarray(np.where(drawn[..., None], self._reflected, self.rows.x))
 
 
 def moved(moments: Moments, centres: FloatArray) -> Rows:

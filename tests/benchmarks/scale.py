@@ -15,16 +15,16 @@ SIZES = [
     (10**7, 10, 3, True),
     (10**7, 10, 2, False),
     (10**6, 10_000, 3, False),
-    (2000, 4, 768, False),
-    (2000, 4, 768, True),
+    (20_000, 4, 768, False),
+    (20_000, 4, 768, True),
 ]
 
 
 def measure(call):
     """Seconds, and then the peak of bytes allocated."""
-    start = time.perf_counter()
+    start = time.process_time()
     call()
-    elapsed = time.perf_counter() - start
+    elapsed = time.process_time() - start
     tracemalloc.start()
     call()
     peak = tracemalloc.get_traced_memory()[1]

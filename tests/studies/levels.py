@@ -66,7 +66,7 @@ CELLS = [
 METHODS = {
     "welch": {},
     "welch, F only": {"method": "welch", "pvalue": "f"},
-    **{name: {} for name in REGISTRY["anova"] if name != "welch"},
+    **{name: {} for name in REGISTRY["anova"] if name not in ("welch", "median")},
 }
 # q, axial, group size, groups, κ and separation: the classical F is right, with middling power.
 POWER = [

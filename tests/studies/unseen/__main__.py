@@ -2,12 +2,14 @@
 
 import importlib
 import pkgutil
+from pathlib import Path
 
 import pandas as pd
 from joblib import Parallel, delayed
 
 from tests.studies import unseen
-from tests.studies.command import arguments
+from tests.studies.command import arguments, report
+from tests.studies.unseen import spread
 from tests.studies.unseen.check import run_design
 
 
@@ -27,9 +29,9 @@ def main():
         for number in range(options.designs or (check.designs if options.full else 10))
     ]
     cells = pd.DataFrame([row for rows in Parallel(options.jobs)(jobs) for row in rows])
+    report(options, cells, spread.levels(cells), spread.others(cells))
     if options.csv:
-        cells.round(2).to_csv(options.csv, index=False)
-    print(cells.sort_values(["test", "errors"]).round(1).to_string(index=False))
+        spread.draw(cells, Path(options.csv).with_suffix(".png"))
 
 
 if __name__ == "__main__":
