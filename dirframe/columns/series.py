@@ -24,7 +24,7 @@ from dirframe.columns.reading import (
     read_angle,
 )
 from dirframe.columns.scalar import Direction
-from dirframe.errors import DirframeError, quiet, within
+from dirframe.errors import DirframeError, quiet, warn, within
 from dirframe.geometry import dipole, sphere
 from dirframe.geometry.circle import signed_angle
 from dirframe.geometry.linalg import apply
@@ -334,7 +334,8 @@ class SeriesAccessor:
         angle : float or array_like
             In the column's unit. On the circle it is added to each value.
         axis : direction, optional
-            On the sphere, the axis about which `angle` turns, by the right-hand rule.
+            On the sphere, the axis about which `angle` turns, by the right-hand rule. For
+            planes give a line, such as ``dirframe.lineation(30, 20)``.
         start, end : direction
             The rotation along the great circle that takes `start` to `end`.
         matrix : array_like
@@ -366,6 +367,11 @@ class SeriesAccessor:
         turn = self._coordinates.radians(self._per_row(angle, "angle").numbers(notation.number))
         if q == 2:
             return self._new(sphere.turn(x, x, sphere.perpendicular(x), turn))
+        if self._coordinates.is_plane and isinstance(axis, tuple | list | str):
+            warn(
+                "axis= was read as a plane, like the column, and the turn is about its pole. For a "
+                "trend and plunge, pass axis=dirframe.lineation(trend, plunge)."
+            )
         return self._new(sphere.rotate_about(x, self._others(axis, "axis")[0], turn))
 
     @quiet

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,6 +13,7 @@ from dirframe.distributions.law import Distribution
 from dirframe.errors import DirframeError
 from dirframe.estimates.densities.cloud import Cloud
 from dirframe.plots import looks, style
+from dirframe.plots.dials.circle_panel import on_one_scale
 from dirframe.plots.keys import Keys
 from dirframe.plots.layers import Density, Groups, Layer, Points, usual_weight
 from dirframe.plots.options import AxesLike, Drawn, Options
@@ -44,14 +45,23 @@ def plot_groups(
     sheets = [Sheet.on(each, first.coordinates, options) for each in axes]
     taken, usual = max(each.taken for each in sheets), usual_weight(panels.values())
     styles, keys = looks.styles(labels if named else [""], own, taken), Keys()
-    for sheet, (title, groups) in zip(sheets, panels.items(), strict=True):
-        keys |= sheet.add(list(groups.layers(styles if named else styles[""], options, usual)))
+    own_styles = styles if named else styles[""]
+    layers: Sequence[Sequence[Layer]]
+    layers = [list(each.layers(own_styles, options, usual)) for each in panels.values()]
+    on_circle = first.coordinates.q == 2 and options.kind != "curves"
+    if several and on_circle:
+        layers = on_one_scale(layers)
+    for sheet, title, panel in zip(sheets, panels, layers, strict=True):
+        keys |= sheet.add(panel)
         sheet.taken = taken + len(styles)
         if several:
             sheet.ax.set_title(style.wrapped(title), fontsize="medium", **style.PLAIN)
-    if options.kind == "curves":
-        for each in axes:
-            each.set_ylim(0, max(other.get_ylim()[1] for other in axes))
+    tallest = max(each.get_ylim()[1] for each in axes)
+    for each in axes:
+        if on_circle:
+            style.bare(each, tallest)
+        elif options.kind == "curves":
+            each.set_ylim(0, tallest)
     if options.legend:
         top = [s for s in sheets if s.ax.get_position().y1 >= axes[0].get_position().y1 - 1e-6]
         lines = options.kind == "curves"

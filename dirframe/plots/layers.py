@@ -101,6 +101,7 @@ class Layer:
     stack: Stack | None = None
     units: Units | None = None
     weighted: bool = False
+    rose: tuple[int, float, float] | None = None  # shared by panels: sectors, origin, rim's share
 
     @property
     def rows(self) -> Points:

@@ -6,7 +6,9 @@ from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.patches import Patch
 
 from dirframe.plots import style
 from dirframe.plots.options import AxesLike
@@ -18,16 +20,19 @@ def power_curves(
     curves: Mapping[str, pd.DataFrame], base: float, labels: tuple[str, str], ax: AxesLike | None
 ) -> Axes:
     (panel,) = style.panels(ax, 1, (5, 3.6))
-    panel.axhline(base, color="0.6", linewidth=0.8)
+    level = panel.axhline(base, color="0.6", linewidth=0.8)
     for i, curve in enumerate(curves.values()):
         look, (x, y, error) = Style.of(i), curve[["x", "power", "error"]].to_numpy(float).T
         panel.plot(x, y, color=look.colour, marker=look.marker, linestyle=look.dashes, markersize=4)
         panel.fill_between(
             x, y - 1.96 * error, y + 1.96 * error, color=look.colour, alpha=0.15, linewidth=0
         )
-    style.add_legend(
-        panel, [(Style.of(i).handle(True), str(name)) for i, name in enumerate(curves)]
-    )
+    entries: list[tuple[Artist, str]]
+    entries = [(Style.of(i).handle(True), str(name)) for i, name in enumerate(curves)]
+    if base:  # and not a difference
+        band = Patch(color="0.5", alpha=0.2, linewidth=0)
+        entries += [(band, "95% simulation limits"), (level, f"the level, {100 * base:.6g}%")]
+    style.add_legend(panel, entries)
     style.label_axes(panel, *labels)
     return panel
 

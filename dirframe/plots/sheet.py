@@ -106,4 +106,5 @@ class Sheet:
         named = same and all(each.title for each in self.listings)
         entries = [entry for each in self.listings for entry in each.entries(alone or named)]
         title = first.title if all(each.title == first.title for each in self.listings) else ""
+        title = next((each.stack.name for each in self.layers if each.stack), title)
         style.add_legend(self.ax, [*entries, *((key, text) for text, key in keys.items())], title)

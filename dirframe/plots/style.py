@@ -194,17 +194,25 @@ def scatter(
 
 
 def mark_mean(
-    ax: Axes, point: FloatArray, style: Style, filled: bool = True, vague: bool = False
+    ax: Axes,
+    point: FloatArray,
+    style: Style,
+    filled: bool = True,
+    vague: bool = False,
+    size: float = 8,
 ) -> None:
     ax.plot(
         *np.reshape(point, (2, -1)),
         linestyle="",
         marker=style.marker,
-        markersize=8,
+        markersize=size,
         color=style.colour,
         markerfacecolor=style.colour if filled else "white",
         markeredgecolor="black" if filled else style.colour,
-        markeredgewidth=1.2 if filled else 2,
+        markeredgewidth=size * (0.15 if filled else 0.25),
+        path_effects=[]
+        if filled
+        else [withStroke(linewidth=0.25 * size + 1.2, foreground="black")],
         alpha=VAGUE if vague else 1,
         zorder=6,
         gid="mean",

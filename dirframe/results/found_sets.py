@@ -7,11 +7,13 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from dirframe.errors import plural
 from dirframe.plots.options import AxesLike, Drawn
 from dirframe.results import sections
 from dirframe.results.drawn.data_figure import draw_samples
 from dirframe.results.report import MOST_ROWS, Report, figure, label
 from dirframe.results.reportable import Reportable
+from dirframe.results.sentences import warn_of_notes
 from dirframe.results.stored import stored_as
 from dirframe.sample.sample import Sample
 from dirframe.typing import Label
@@ -75,9 +77,8 @@ class SetsResult(Reportable):
         caption = (
             "Sets. A larger kappa is a tighter set; n counts the rows most likely to be its own."
         )
-        family = "Watson" if coordinates.axial else "von Mises-Fisher"
         facts = [
-            ("Model", f"A mixture of round ({family}) clusters, by maximum likelihood."),
+            ("Model", f"A mixture of round ({self._family}) clusters, by maximum likelihood."),
             ("Number of sets", self._chosen_by),
             (
                 "Caution",
@@ -88,6 +89,42 @@ class SetsResult(Reportable):
         ]
         table = sections.shortened(caption, header, rows, len(self.table), head.index.nlevels)
         return Report(f"Sets of {coordinates.nouns}", facts, [table], self.notes)
+
+    def report(self) -> str:
+        """A sentence for a paper, with each set's mean, kappa and share; one a line for groups.
+
+        Examples
+        --------
+        >>> import dirframe
+        >>> dirframe.datasets.load("mcmurdo_lavas").directional.sets().report()
+        'The 121 directions fall into 2 sets (...; mean ..., kappa ..., 62%; mean ..., 38%).'
+        """
+        warn_of_notes(self.notes)
+        coordinates, lines = next(iter(self._samples.values())).coordinates, []
+        outer = list(range(self.table.index.nlevels - 1))
+        parts = self.table.groupby(level=outer, sort=False) if outer else [((), self.table)]
+        for key, part in parts:
+            words = [
+                (
+                    "background"
+                    if pd.isna(mean)
+                    else f"mean {coordinates.text(mean.vector, 1)}, kappa {figure(kappa, 3)}"
+                )
+                + f", {share:.0%}"
+                for mean, kappa, share in part[["direction", "kappa", "share"]].to_numpy()
+            ]
+            lead = f"For {label(key)}, the" if outer else "The"
+            lines.append(
+                f"{lead} {part.n.sum():,} {coordinates.nouns} fall into "
+                f"{plural(part.direction.notna().sum(), 'set')} (a mixture of {self._family} "
+                f"distributions; {'; '.join(words)})."
+            )
+        return "\n".join(lines)
+
+    @property
+    def _family(self) -> str:
+        axial = next(iter(self._samples.values())).coordinates.axial
+        return "Watson" if axial else "von Mises-Fisher"
 
     def plot(self, *, ax: AxesLike | None = None, **options: object) -> Drawn:
         """Draw the rows in the colours of their sets; the options are those of `dirframe.plot`.

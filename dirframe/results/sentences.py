@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from dirframe.errors import plural, warn
+from dirframe.estimates.patterns import patterns
 from dirframe.results import sections
 from dirframe.results.report import degrees_of_freedom, figure, label, percent
 from dirframe.typing import Label
@@ -17,8 +18,8 @@ if TYPE_CHECKING:
 
 # Findings whose words lean on the null hypothesis that a summary prints above them.
 _STANDING_ALONE = {
-    "it is not symmetric": "the scatter is not symmetric about its mean",
-    "the reversal test fails": "the two polarities are not antipodal",
+    "it is not symmetric": "the scatter departs from symmetry about its mean",
+    "the reversal test fails": "the two polarities depart from antipodal",
     "the units are tighter in some groups": "the spreads within units differ",
 }
 _OF_A_TERM = "it has an effect"
@@ -46,14 +47,17 @@ def _statistic(result: SingleResult) -> str:
 
 
 def _size(result: SingleResult) -> str:
-    sample = result._described
-    if units := result._sample.sampled:
-        rows = plural(result._sample.n_rows, "observation")
-        return f"n = {len(units.levels):,} units ({units.name}) with {rows}"
+    sample, units = result._described, result._sample.sampled
     sizes = [f"{each:,.0f}" for each in sample.moments.sizes]
-    if 1 < len(sizes) <= 4:
-        return f"n = {', '.join(sizes[:-1])} and {sizes[-1]}"
-    return f"n = {result.nobs:,}" + (f" in {sample.k:,} groups" if sample.k > 1 else "")
+    total = len(units.levels) if units else result.nobs
+    text = f"{total:,}"
+    if 1 < len(sizes) <= 4 and sample.nobs == total:
+        text = f"{', '.join(sizes[:-1])} and {sizes[-1]}"
+    if units:
+        return (
+            f"n = {text} units ({units.name}) with {plural(result._sample.n_rows, 'observation')}"
+        )
+    return f"n = {text}" + (f" in {sample.k:,} groups" if sample.k > 4 else "")
 
 
 def _effect(result: SingleResult) -> str:
@@ -69,7 +73,10 @@ def _effect(result: SingleResult) -> str:
     if "critical_angle" in found:
         apart = f"{angle(found['angle'])} from antipodal"
         critical, grade = angle(found["critical_angle"]), found["classification"]
-        return f"{apart}, critical angle {critical}, class {grade}"
+        grade = {"negative": "failed", "indeterminate": grade}.get(
+            grade, f"passed in class {grade}"
+        )
+        return f"{apart}, critical angle {critical}: {grade}"
     if "angle_low" in found:
         limits = f"{angle(found['angle_low'])} to {angle(found['angle_high'])}"
         size = angle(found["angle"])
@@ -87,6 +94,8 @@ def _effect(result: SingleResult) -> str:
         return f"standard deviations from {angle(sd.min())} to {angle(sd.max())}"
     if "median" in null or not sample.is_one_way or _OF_A_TERM in result._words.finding:
         return ""
+    if "or shape" in result._words.finding and (sample.sampled or patterns(sample).either.any()):
+        return ""  # the rows that were compared may have no one mean
     largest = sections.largest_angle_of(sample)
     if largest is None:
         return ""
@@ -99,7 +108,7 @@ def _finding(result: SingleResult, term: str) -> str:
         term = term or " + ".join(":".join(each) for each in sample.terms)
         return f"the mean {sample.coordinates.noun} depends on {term}"
     if finding.endswith(" is another"):
-        return f"t{result.null[1:-1].replace(' is ', ' is not ', 1)}"
+        return f"t{result.null[1:-1].replace(' is ', ' differs from ', 1)}"
     finding = _STANDING_ALONE.get(finding, finding)
     if (
         sample.k < 2
@@ -108,7 +117,9 @@ def _finding(result: SingleResult, term: str) -> str:
     ):
         return finding
     name, pair = ":".join(sample.names), " and ".join(map(label, sample.labels[:2]))
-    groups = f"the {sample.k:,} groups of {name}" if sample.k > 2 else f"{name} {pair}"
+    in_words = all(isinstance(each, str) and len(each) > 2 for each in sample.labels)
+    groups = pair if in_words else f"{name} {pair}"
+    groups = f"the {sample.k:,} groups of {name}" if sample.k > 2 else groups
     if finding.startswith("the groups"):
         return finding.replace("the groups", groups if sample.k > 2 else f"the groups {pair}", 1)
     comma = "," * (not finding.endswith("differ"))
@@ -130,10 +141,9 @@ def sentence(result: SingleResult, key: Mapping[str, Label], adjusted: float | N
     figures = ", ".join(filter(None, [_statistic(result), _p(result, p, adjusted is not None)]))
     if result.n_resamples:
         figures += f" from {'all ' * result.exact}{result.n_resamples:,} resamples"
+    title = re.sub(r" \((.*)\)", r" [\1]", result._words.title)  # it stands in brackets
     weighted = ", weighted" * result._sample.is_weighted
-    parts = filter(
-        None, [f"{result._words.title}{weighted}: {figures}", _size(result), _effect(result)]
-    )
+    parts = filter(None, [f"{title}{weighted}: {figures}", _size(result), _effect(result)])
     finding = _finding(result, term)
     if key.get("spread") == "between":
         finding = finding.replace("the spreads", "the spreads of the units' means", 1)

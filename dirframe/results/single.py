@@ -249,7 +249,7 @@ class SingleResult(Reportable):
         --------
         >>> import dirframe
         >>> print(dirframe.datasets.load("vectorcardiogram").directional.anova("system").report())
-        The mean axes differ between system Frank and McFee (Welch's ANOVA for mean axes:
+        The mean axes differ between Frank and McFee (Welch's ANOVA for mean axes:
         F(2, 48.7) = 19.9, p < 0.001; n = 32 and 32; means 26.8° apart).
         """
         sentences.warn_of_notes(self.notes)

@@ -141,7 +141,7 @@ def plot(
     stacks = None if stack is None else _stacks(strata, stack_edges, options)
     samples = strata.each(unit_means)
     warn_of([*strata.notes, *(note for each in samples.values() for note in each.notes)])
-    return draw_samples(samples, confidence_level, ax, options, stacks=stacks)
+    return draw_samples(samples, confidence_level, ax, options, strata=strata.names, stacks=stacks)
 
 
 def _plot_distribution(law: Distribution, ax: Axes | None, options: Mapping[str, Any]) -> Axes:

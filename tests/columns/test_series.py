@@ -113,3 +113,11 @@ def test_times_with_seconds():
     ]
     with refused("no time of day"):
         dirframe.clock(pd.date_range("2020", periods=5, freq="12D"))
+
+
+def test_an_axis_for_planes_is_a_line_or_is_warned_of():
+    bed = dirframe.plane(dip_direction=[90], dip=[20])
+    turned = bed.directional.rotate(30, axis=dirframe.lineation(0, 0))[0]
+    assert (turned.dip_direction, turned.dip) == pytest.approx((90, 50))
+    with pytest.warns(dirframe.DirframeWarning, match="lineation"):
+        bed.directional.rotate(30, axis=(0, 0))

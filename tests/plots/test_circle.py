@@ -98,7 +98,15 @@ def test_a_stacked_rose_has_the_areas_of_the_table(formula):
     table = pd.crosstab(sector, np.digitize(wind.speed_knots, [10, 15])).cumsum(axis=1)
     areas = np.array([radii**2 for _, radii in roses(ax)][::-1]).T
     assert areas == pytest.approx(table.to_numpy() / table.max(axis=None))
-    assert keys(ax)[:3] == [f"speed_knots {c}" for c in ("0 to <10", "10 to <15", "15 or more")]
+    assert keys(ax)[:3] == ["0 to <10", "10 to <15", "15 or more"]
+    assert ax.get_legend().get_title().get_text() == "speed_knots"
+
+
+def test_panels_share_their_scale():
+    frame = headings((0.3, 30), 200)
+    axes = frame.directional.plot(by="g")
+    assert np.allclose([roses(ax)[0] for ax in axes], roses(frame.directional.plot("g", bins=16)))
+    assert axes[0].get_xlim() == axes[1].get_xlim() and axes[0].get_title() == "g 0"
 
 
 def test_a_rings_label_is_the_share_at_its_radius():

@@ -207,3 +207,8 @@ def test_power_against_n():
 def test_nothing_is_cut_off(q, sizes):
     frame = fisher_groups(sizes, q=q)
     assert is_whole(frame.assign(group=frame.group.map(LONG.format)).directional.plot("group"))
+
+
+def test_the_girdle_of_a_cluster_is_warned_of():
+    with pytest.warns(dirframe.DirframeWarning, match="no clear girdle"):
+        Watson(kappa=20).sample(60, 0).to_frame().directional.plot(girdle=True)

@@ -38,7 +38,9 @@ def test_the_verdict_follows_the_adjusted_p():
 
 def test_n_counts_units():
     rocks = dirframe.datasets.load("mcmurdo_specimens")
-    assert "n = 121 units (site) with 820" in rocks.directional.anova("polarity | site").report()
+    assert (
+        "n = 75 and 46 units (site) with 820" in rocks.directional.anova("polarity | site").report()
+    )
 
 
 def test_a_resampled_p_is_never_said_to_be_under_its_floor():

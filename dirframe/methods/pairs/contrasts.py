@@ -94,6 +94,7 @@ class Contrasts:
     second: IntArray
     offsets: FloatArray  # (pairs, p), in the frame of the first estimate
     turns: FloatArray  # (pairs, p, p), from that frame to the second's
+    axial: bool
     # Where units are shared: the stratum of each, and the pairs whose estimates share some.
     strata: IntArray | None = None
     crossed: dict[int, FloatArray] = field(default_factory=dict)  # with their covariance
@@ -173,6 +174,7 @@ def contrasts(sample: Sample, pairs: Pairs, always: bool = False) -> Contrasts:
         second,
         apply(transpose(frames[first]), bearing) * distance[:, None],
         sign[..., None] * transpose(frames[second]) @ arrived,
+        moments.axial,
     )
     if sample.units is not None:
         _share_units(found, sample, means, frames)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dirframe.geometry.linalg import dot, outer, trace
+from dirframe.geometry.linalg import dot, norm, outer, trace
 from dirframe.methods.pairs.contrasts import FEWEST, MOST, Contrasts, Influence
 from dirframe.resampling.draws import Flip, Redraw, multiplicities
 from dirframe.typing import FloatArray, IntArray
@@ -134,6 +134,8 @@ class JointDraws:
         about = self._times(turned[..., p : 2 * p] - kept[..., 1:2] * a, b)
         about += self._times(a, turned[..., 2 * p :])
         into.spreads[:, terms] = (kept[..., 2:] - about) / (slopes[:, i] * slopes[:, j])
+        if p == 1 or not self.found.axial:
+            self._onto_the_sphere(into, slopes, terms)
         # Tied rows can be redrawn with no spread. Such data would be refused, so they do not count
         # as extreme, but take the sample's spread.
         seen = self.found.covariances[terms[own]]
@@ -141,6 +143,20 @@ class JointDraws:
         flat = spreads[..., :: p + 1].sum(axis=-1) < 1e-9 * trace(seen)
         seen = seen.reshape(len(seen), -1) if self.full else trace(seen)[:, None]
         into.spreads[:, terms[own]] = np.where(flat[..., None], seen, spreads)
+
+    def _onto_the_sphere(self, into: Drawn, slopes: FloatArray, terms: IntArray) -> None:
+        """So far an error is the tangent of its angle, which would flatter small, loose groups.
+
+        On that scale a variance is too large by the secant squared, and along the error by that
+        again. Axes on the circle go by their doubled angles.
+        """
+        p, errors = self.found.p, into.errors[:, :-1]
+        tangents = (1 + self.found.axial) * norm(errors)[..., None]
+        angles = np.arctan2(tangents, np.sign(slopes))
+        errors *= np.sign(slopes) * np.where(tangents > 0, angles / tangents.clip(1e-300), 1)
+        squares = np.cos(angles) ** 2
+        factors, (i, j) = np.sqrt(squares * (p - 1 + squares) / p), self.ends[terms].T
+        into.spreads[:, terms] *= factors[:, i] * factors[:, j]
 
     def _simulate(self, into: Drawn, rng: np.random.Generator) -> None:
         found, count, p = self.found, len(into.errors), self.found.p

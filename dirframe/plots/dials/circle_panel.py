@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -22,7 +23,7 @@ _TALLEST = 14  # dots in a stack, above which the default is a rose
 _DENSITY_HEIGHT = 0.6
 
 
-def _sectors(layers: Sequence[Layer], of_rose: bool) -> Sectors:
+def _sectors(layers: Sequence[Layer], of_rose: bool, panels: int = 1) -> Sectors:
     """For a rose of the rows, or for stacks of the marks."""
     points = [each.rows if of_rose else each.marks for each in layers]
     angles = [ends(layer, own.x) for layer, own in zip(layers, points, strict=True)]
@@ -34,7 +35,7 @@ def _sectors(layers: Sequence[Layer], of_rose: bool) -> Sectors:
     if not of_rose:
         return suited(grid, Sectors(72), asked, 120)
     cycles = {24: Sectors(24), YEAR: Sectors(12, TURN / 24)}
-    usual = Sectors(36 if counts.sum() > 300 else 16)
+    usual = Sectors(36 if counts.sum() > 300 * panels else 16)
     return suited(grid, cycles.get(layers[0].coordinates.period or 0, usual), asked, 40)
 
 
@@ -46,6 +47,17 @@ def _are_roses(layers: Sequence[Layer]) -> list[bool]:
         or stack_heights(free, Sectors(free[0].options.bins or 72)).sum(axis=0).max() > _TALLEST
     )
     return [tall if each.options.kind is None else each.options.kind == "rose" for each in layers]
+
+
+def on_one_scale(panels: Sequence[Sequence[Layer]]) -> Sequence[Sequence[Layer]]:
+    """If one panel is a rose all are, with the same sectors and the same share at the rim."""
+    layers = [each for panel in panels for each in panel if len(each.marks.x)]
+    if not layers or not any(any(_are_roses(panel)) for panel in panels):
+        return panels
+    sectors = _sectors(layers, True, len(panels))
+    shared = (*sectors, max(petal_shares(each, sectors).max() for each in layers))
+    options = replace(layers[0].options, kind="rose")
+    return [[replace(each, options=options, rose=shared) for each in panel] for panel in panels]
 
 
 def _curve(dial: Dial, layer: Layer, radii: FloatArray, base: float) -> None:
@@ -68,7 +80,8 @@ def draw_circle(ax: Axes, layers: Sequence[Layer]) -> Keys:
     if dots:
         reach = draw_dots(dial, dots, _sectors(dots, False))
     if roses:
-        sectors = _sectors(roses, True)
+        number, origin, least = roses[0].rose or (*_sectors(roses, True), 0.0)
+        sectors = Sectors(number, origin)
         shares = {
             each: own * sectors.width * (1 + each.coordinates.axial)
             for each, own in heights.items()
@@ -76,6 +89,7 @@ def draw_circle(ax: Axes, layers: Sequence[Layer]) -> Keys:
         top = max(
             each.max() for each in [*shares.values(), *(petal_shares(r, sectors) for r in roses)]
         )
+        top = max(top, least)
         keys = draw_roses(dial, roses, sectors, top) | keys
         for each, share in shares.items():
             _curve(dial, each, np.sqrt(share / top), 0)

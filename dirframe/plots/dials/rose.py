@@ -41,13 +41,13 @@ def _part_petals(dial: Dial, sectors: Sectors, radii: FloatArray, colour: str) -
 
 def _stacked(dial: Dial, layer: Layer, sectors: Sectors, radii: FloatArray) -> Keys:
     assert layer.stack is not None
-    name, labels, _ = layer.stack
+    labels = layer.stack.labels
     colours = looks.colours(layer.options.palette or "viridis_r", labels)
     for own, colour in zip(radii[::-1], colours[::-1], strict=True):
         outline = _outline(dial, sectors, own).T
         dial.ax.fill(*outline, color=colour, lw=0, alpha=layer.style.alpha, gid="rose", zorder=2)
     _part_petals(dial, sectors, radii[-1], "white")
-    return {f"{name} {text}": Patch(color=c) for text, c in zip(labels, colours, strict=True)}
+    return {text: Patch(color=c) for text, c in zip(labels, colours, strict=True)}
 
 
 def _rings(dial: Dial, sectors: Sectors, shares: FloatArray, top: float) -> None:

@@ -105,9 +105,9 @@ class Net:
                 gid="rows" if faint else "planes",
             )
 
-    def mean(self, x: FloatArray, look: Style, vague: bool = False) -> None:
+    def mean(self, x: FloatArray, look: Style, vague: bool = False, size: float = 8) -> None:
         local = self.local(x)
-        style.mark_mean(self.ax, self.flat(local), look, local[2] > -1e-12, vague)
+        style.mark_mean(self.ax, self.flat(local), look, local[2] > -1e-12, vague, size)
 
     def graticule(self, reach: float = 1.0) -> None:
         """`reach` is the radius shown, for a view about a mean."""
@@ -121,11 +121,11 @@ class Net:
             self.lines(rings + spokes, color=style.GRID, linewidth=0.6, zorder=0)
             for i, text in enumerate(_RIM[self.frame].split()):
                 ax.text(
-                    1.08 * np.cos(i * np.pi / 2),
-                    1.08 * np.sin(i * np.pi / 2),
+                    1.03 * np.cos(i * np.pi / 2),
+                    1.03 * np.sin(i * np.pi / 2),
                     text,
-                    ha="center",
-                    va="center",
+                    ha=("left", "center", "right", "center")[i],
+                    va=("center", "bottom", "center", "top")[i],
                     fontsize="small",
                 )
         else:

@@ -23,10 +23,16 @@ def _as_planes(layer: Layer) -> bool:
     return layer.options.kind == "great_circles"
 
 
-def _means(net: Net, layer: Layer) -> Keys:
+def _fitting(ax: Axes, cone: float, reach: float) -> float:
+    """The size of a marker, in points, that leaves a small cone round it in sight."""
+    radius = min(ax.bbox.width, ax.bbox.height) * 36 / ax.figure.dpi / reach
+    return float(np.clip(np.nan_to_num(0.6 * cone * radius, nan=8), 4, 8))
+
+
+def _means(net: Net, layer: Layer, reach: float) -> Keys:
     look, keys = layer.style, mean_keys(layer)
     for mean in layer.means:
-        net.mean(mean.x, look, mean.is_vague)
+        net.mean(mean.x, look, mean.is_vague, _fitting(net.ax, mean.cone, reach))
         if mean.ellipse is not None:
             edge = exp_map(mean.x, from_angle(np.linspace(0, TURN, 181)) @ mean.ellipse)
             net.outline(edge, look.colour, 1.4, "cone")
@@ -44,8 +50,10 @@ def _girdles(net: Net, layer: Layer) -> Keys:
     lines = Net(net.ax, layer.coordinates.with_axial(True))
     for pole in layer.poles:
         net.outline(small_circle(pole.x, np.pi / 2), look.colour, 1.8, "girdle")
-        where = lines.flat(lines.local(pole.x))
-        net.ax.plot(*where, "*", color=look.colour, ms=14, mec="black", zorder=6, gid="pole")
+        where, size = lines.flat(lines.local(pole.x)), 1.9 * _fitting(net.ax, pole.cone, 1)
+        net.ax.plot(
+            *where, "*", color=look.colour, ms=size, mew=0.6, mec="black", zorder=6, gid="pole"
+        )
         words = "its pole, poorly known" if pole.is_vague else "its pole"
         if np.isfinite(pole.cone):
             lines.cone(pole.x, pole.cone, look)
@@ -91,10 +99,10 @@ def draw_net(ax: Axes, layers: Sequence[Layer]) -> Keys:
             net.planes(layer)
         if layer.density:
             keys |= draw_contours(net, layer, reach)
-        keys |= _girdles(net, layer) | _means(net, layer)
+        keys |= _girdles(net, layer) | _means(net, layer, reach)
     near, far = ("near side", "far side") if close else SIDES[layers[0].coordinates.frame]
     if lowest < -1e-12:
         return keys | {near: GREY.handle(), far: GREY.handle(markerfacecolor="none")}
     if not close:
-        ax.text(1, 0, f"equal area, {near}", ha="right", transform=ax.transAxes, **ASIDE)
+        ax.text(1, 0, f"equal area, {near}", ha="right", va="top", transform=ax.transAxes, **ASIDE)
     return keys

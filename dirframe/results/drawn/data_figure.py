@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import numbers
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from dirframe.errors import DirframeError, check_options, quiet
+from dirframe.errors import DirframeError, check_options, quiet, warn
 from dirframe.estimates.cones import DEFAULT_CONE, cones, ellipses, fisher_cones, whole_space
 from dirframe.estimates.group_table import length_and_sd
 from dirframe.estimates.principal import axes_and_cones
@@ -76,6 +77,11 @@ def _poles(sample: Sample, level: float, options: Options) -> list[Mean | None]:
     if not options.girdle:
         return [None] * sample.k
     _, axes, radii = axes_and_cones(sample, level)
+    if (vague := radii[:, -1] >= whole_space(True)).any():
+        warn(
+            f"{sample.named(vague)} shows no clear girdle, so its great circle and pole mean "
+            "little. For a cluster, leave out girdle=True."
+        )
     pairs = zip(axes[:, -1], _bounded(radii[:, -1], True, options.cone), strict=True)
     return [None if np.isnan(x[0]) else Mean(x, radius) for x, radius in pairs]
 
@@ -91,6 +97,17 @@ def _stack(classes: Factor, sample: Sample) -> Stack:
     return Stack(classes.name, [label(each) for each in classes.levels], codes)
 
 
+def _heading(key: Label, names: Sequence[str]) -> str:
+    """A bare number would not say what it counts."""
+    parts = key if isinstance(key, tuple) and len(names) > 1 else (key,)
+    if len(parts) != len(names):
+        return label(key)
+    pairs = zip(names, parts, strict=True)
+    return ", ".join(
+        f"{name} {v}" if isinstance(v, numbers.Real) else label(v) for name, v in pairs
+    )
+
+
 @quiet
 def draw_samples(
     parts: Mapping[Label, Sample],
@@ -98,6 +115,7 @@ def draw_samples(
     ax: AxesLike | None,
     given: Mapping[str, Any],
     *,
+    strata: Sequence[str] = (),
     stacks: Mapping[Label, Factor] | None = None,
     meanless: Collection[Label] = (),
 ) -> Drawn:
@@ -122,7 +140,7 @@ def draw_samples(
         if not isinstance(rows, Rows) and not sample.is_table:
             raise needs_rows("A plot")
         none = Rows(np.empty((0, sample.coordinates.q)), np.empty(0, np.intp), 0)
-        panels[label(key)] = Groups(
+        panels[_heading(key, strata)] = Groups(
             rows if isinstance(rows, Rows) else none,
             [label(each) for each in sample.labels],
             _means(sample, level, options, meanless),

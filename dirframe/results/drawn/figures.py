@@ -62,7 +62,9 @@ def data(result: SingleResult, ax: AxesLike | None, **options: object) -> Drawn:
 
 def strata(result: MultiResult, ax: AxesLike | None, **options: object) -> Drawn:
     options = {"cone": result._first._cone, **options}
-    return draw_samples(result._samples, result.confidence_level, ax, options)
+    return draw_samples(
+        result._samples, result.confidence_level, ax, options, strata=result._strata
+    )
 
 
 def null(result: SingleResult, ax: AxesLike | None) -> Drawn:

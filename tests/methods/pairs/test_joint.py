@@ -7,8 +7,11 @@ import pytest
 from scipy import stats
 
 import dirframe
+from dirframe.formula.entry import read_strata
+from dirframe.formula.request import Request
 from dirframe.results.pairs import compact_letters
 from tests.helpers import angles, fisher_groups, noted, refused, rotated
+from tests.studies.unseen.pairs import figures
 
 SPACES = [(2, False), (2, True), (3, False), (3, True), (6, False)]
 FEW = {"n_resamples": 499}
@@ -252,3 +255,13 @@ def test_a_pair_says_what_its_adjusted_p_is(ants):
     assert f"{pairs.table.pvalue[1, 3]:.4f}, and the null is not rejected" in pairs[1, 3].notes[0]
     again = ants.directional.pairwise("set", n_resamples=499, pvalue=pairs[1, 3].pvalue_method)
     assert again.table.equals(pairs.table)
+
+
+@pytest.mark.simulation
+def test_the_level_in_small_loose_groups():
+    rng, law = np.random.default_rng(0), dirframe.distributions.VonMisesFisher(kappa=2.5, dim=2)
+    frame = fisher_groups((10,) * 4, q=2)
+    sample = read_strata("group", frame, Request("pairwise")).parts[()]
+    with np.errstate(all="ignore"):
+        found = [figures(sample.with_vectors(x), rng).pvalue.min() for x in law.rvs((700, 40), rng)]
+    assert 0.03 < np.mean(np.array(found) <= 0.05) < 0.07
