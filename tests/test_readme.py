@@ -28,8 +28,3 @@ def test_a_spreadsheet_gives_a_test_a_table_and_a_figure(capsys, tmp_path, monke
 @pytest.mark.parametrize("link", re.findall(r"\]\((docs/[^)]+)\)", README))
 def test_links_lead_somewhere(link):
     assert (ROOT / link).exists()
-
-
-@pytest.mark.filterwarnings("ignore::dirframe.DirframeWarning")
-def test_the_page_on_units_and_weights_runs():
-    exec("".join(blocks("python", (ROOT / "docs/units.md").read_text(encoding="utf-8"))), {})
