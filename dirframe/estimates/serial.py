@@ -54,7 +54,7 @@ def serial_notes(sample: Sample, residuals: FloatArray | None = None) -> list[st
     if correlation is None or _is_sorted(x, group, rows.axial):
         return []
     unit = next(name for name in ("day", "site", "unit") if name not in sample.variables)
-    formula = f"{_right_side(sample)} | {unit}".strip()
+    formula = f"{_right_side(sample) or 1} | {unit}"
     return [
         f"Consecutive rows are alike (lag-1 correlation {correlation:.2f}), so the rows do not "
         "seem independent: p is too small and intervals are too narrow. Name what was sampled "

@@ -106,6 +106,15 @@ class ConcentrationWeighted(AnovaTest):
         else:
             caption = "Dispersion, each group weighted by its concentration."
             outcome.partition = partition(moments, kappa, caption)
+        if (
+            how == "permutation"
+            and self._mode != "equal"
+            and (np.ptp(self._known) or unequal_spread(moments))
+        ):
+            outcome.notes.append(
+                "The groups differ in concentration, so shuffling their labels is not exact and can "
+                'reject too often. Use method="welch", without kappa= or pvalue=.'
+            )
         if how in ("f", "chi2", "monte_carlo"):
             outcome.notes += oval_groups(moments)
         if how in ("f", "chi2"):

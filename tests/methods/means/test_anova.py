@@ -247,3 +247,11 @@ def test_many_groups_and_many_dimensions():
     for axial in (False, True):
         wide = fisher_groups((20, 20), q=768, kappa=1e4, shift=0.2, axial=axial)
         assert wide.directional.anova("group", n_resamples=99).pvalue == 0.01
+
+
+def test_shuffling_groups_of_unequal_concentration_has_a_note():
+    options = {"method": "watson_axial", "pvalue": "permutation", "n_resamples": 99}
+    for kappa, noted in (([5, 10], True), ([10, 10], False)):
+        frame = fisher_groups((5, 10), kappa=kappa, axial=True)
+        notes = frame.directional.anova("group", kappa=kappa, **options).notes
+        assert any("shuffling" in each for each in notes) == noted
