@@ -89,16 +89,17 @@ def _check_comparable(ours: Coordinates, theirs: Coordinates) -> None:
 
 
 def bedding(
-    coordinates: Coordinates, dip_direction: Values, dip: Values, rows: pd.Series
+    coordinates: Coordinates, azimuth_given: Values, dip: Values, rows: pd.Series, is_strike: bool
 ) -> tuple[FloatArray, FloatArray]:
-    """Each row's bedding in radians."""
+    """Each row's dip direction and dip in radians. A strike follows the right-hand rule."""
     if coordinates.q != 3 or coordinates.frame == "globe":
         raise DirframeError(
             "Untilting needs directions with x north, y east and z down: build them with decinc(), "
             "lineation() or plane()."
         )
-    _, azimuths, dips = aligned({"the column": rows, "dip_direction": dip_direction, "dip": dip})
-    azimuth = read_angle(azimuths, "dip_direction")
+    role = "strike" if is_strike else "dip_direction"
+    _, azimuths, dips = aligned({"the column": rows, role: azimuth_given, "dip": dip})
+    azimuth = (read_angle(azimuths, role) + 90) % 360 if is_strike else read_angle(azimuths, role)
     angle = read_angle(dips, "bed_dip")
     azimuth = np.where(angle < 0, (azimuth + 180) % 360, azimuth)  # a dip the other way
     check_dip_letters(dips, azimuth)
@@ -293,6 +294,9 @@ class SeriesAccessor:
     def flip(self, where: bool | np.bool_ | Iterable[bool | np.bool_] | None = None) -> pd.Series:
         """The opposite directions, in all rows or in those `where` a mask is true.
 
+        With no column of polarities, a mask of the reversed rows is
+        ``column.directional.angle_to(normal) > 90``, for a rough normal direction such as (0, 50).
+
         Examples
         --------
         >>> import dirframe
@@ -375,7 +379,13 @@ class SeriesAccessor:
         return self._new(sphere.rotate_about(x, self._others(axis, "axis")[0], turn))
 
     @quiet
-    def untilt(self, dip_direction: Values, dip: Values) -> pd.Series:
+    def untilt(
+        self,
+        dip_direction: Values | None = None,
+        dip: Values | None = None,
+        *,
+        strike: Values | None = None,
+    ) -> pd.Series:
         """Correct for the tilt of the beds, by turning them about their strike to the horizontal.
 
         Parameters
@@ -383,6 +393,8 @@ class SeriesAccessor:
         dip_direction, dip : float or array_like
             The bedding in degrees. A dip over 90 is an overturned bed, and a negative one is a
             dip the other way.
+        strike : float or array_like, optional
+            In place of `dip_direction`, which it trails by 90° (the right-hand rule).
 
         Examples
         --------
@@ -390,7 +402,10 @@ class SeriesAccessor:
         >>> dirframe.decinc([0], [60]).directional.untilt(0, 30)[0]
         <decinc: 0/30>
         """
-        beds = bedding(self._coordinates, dip_direction, dip, self._series)
+        azimuth = dip_direction if strike is None else strike
+        if azimuth is None or dip is None or not (strike is None or dip_direction is None):
+            raise DirframeError("untilt needs dip=, and one of dip_direction= and strike=.")
+        beds = bedding(self._coordinates, azimuth, dip, self._series, strike is not None)
         return self._new(sphere.untilt(self.vectors, *beds))
 
 

@@ -35,12 +35,18 @@ class SampleSize:
     power: float
     error: float
     rows_per_unit: tuple[int, ...] = ()
+    dim: int = 0  # of the vectors; a stored result may not know it
 
     def __repr__(self) -> str:
         sizes = f"n={self.n}, sizes={self.sizes}"
         if self.rows_per_unit:
-            sizes = f"n={self.n} units, sizes={self.sizes}, rows_per_unit={self.rows_per_unit}"
-        return f"SampleSize({sizes}, power={self.power}, error={self.error})"
+            sizes = (
+                f"n={self.n} units a group, sizes={self.sizes}, rows_per_unit={self.rows_per_unit}"
+            )
+        space = {0: "", 2: " on the circle", 3: " on the sphere"}.get(
+            self.dim, f" in {self.dim} dimensions"
+        )
+        return f"SampleSize({sizes}, power={self.power}, error={self.error}){space}"
 
     def __int__(self) -> int:
         return self.n
@@ -178,7 +184,12 @@ def sample_size(
             **options,
         ).iloc[0]
         return SampleSize(
-            n, sizes, float(row.power), float(row.error), () if within is None else repeats
+            n,
+            sizes,
+            float(row.power),
+            float(row.error),
+            () if within is None else repeats,
+            len(laws[0].mu),
         )
 
     low, found = _FEWEST - 1, attempt(min(8, most))

@@ -59,7 +59,7 @@ def row_keys(layer: Layer, form: Form) -> Keys:
 def mean_keys(layer: Layer) -> Keys:
     """For the marker of a mean, with its region or without."""
     cone, region = layer.options.cone, "arc" if layer.coordinates.q == 2 else "cone"
-    mean = "mean of the units" if layer.units else "weighted mean" if layer.weighted else "mean"
+    mean = "group mean" if layer.units else "weighted mean" if layer.weighted else "mean"
     name = {"fisher": "Fisher cone", "ellipse": "ellipse"}.get(cone or "", region)
     look, keys = GREY._replace(colour="0.6"), Keys()
     for each in layer.means:

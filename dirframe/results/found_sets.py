@@ -101,6 +101,9 @@ class SetsResult(Reportable):
         """
         warn_of_notes(self.notes)
         coordinates, lines = next(iter(self._samples.values())).coordinates, []
+        written = f", with means as {'/'.join(coordinates.names)}".replace("_", " ") * (
+            coordinates.q == 3
+        )
         outer = list(range(self.table.index.nlevels - 1))
         parts = self.table.groupby(level=outer, sort=False) if outer else [((), self.table)]
         for key, part in parts:
@@ -117,7 +120,7 @@ class SetsResult(Reportable):
             lines.append(
                 f"{lead} {part.n.sum():,} {coordinates.nouns} fall into "
                 f"{plural(part.direction.notna().sum(), 'set')} (a mixture of {self._family} "
-                f"distributions; {'; '.join(words)})."
+                f"distributions{written}; {'; '.join(words)})."
             )
         return "\n".join(lines)
 

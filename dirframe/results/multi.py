@@ -279,7 +279,7 @@ class MultiResult(Reportable):
     def report(self) -> str:
         """A sentence for each test, one a line, with the adjusted p if there is one.
 
-        If the result has notes, a `DirframeWarning` repeats the first.
+        If the result has notes, a `DirframeWarning` repeats them.
 
         Examples
         --------

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
 from dirframe.errors import plural, warn
@@ -22,7 +22,13 @@ _STANDING_ALONE = {
     "the reversal test fails": "the two polarities depart from antipodal",
     "the units are tighter in some groups": "the spreads within units differ",
 }
+_FOLDING = {
+    "pre-folding": "the magnetization fits an age before the folding",
+    "syn-folding": "the magnetization fits an age during the folding",
+    "post-folding": "the magnetization fits an age after the folding",
+}
 _OF_A_TERM = "it has an effect"
+_MOST_NOTES = 3
 _SAID_ALREADY = ("No resample was as extreme", "This p is for this test alone", "n_resamples had")
 
 
@@ -54,9 +60,9 @@ def _size(result: SingleResult) -> str:
     if 1 < len(sizes) <= 4 and sample.nobs == total:
         text = f"{', '.join(sizes[:-1])} and {sizes[-1]}"
     if units:
-        return (
-            f"n = {text} units ({units.name}) with {plural(result._sample.n_rows, 'observation')}"
-        )
+        again = ", the same ones in several groups," * (sample.nobs > total and sample.k > 1)
+        rows = plural(result._sample.n_rows, "observation")
+        return f"n = {text} units ({units.noun}){again} with {rows}"
     return f"n = {text}" + (f" in {sample.k:,} groups" if sample.k > 4 else "")
 
 
@@ -69,7 +75,7 @@ def _effect(result: SingleResult) -> str:
 
     if "unfolding" in found:
         best, low, high = (f"{found['unfolding' + end]:.0f}%" for end in ("", "_low", "_high"))
-        return f"tightest at {best} unfolding, {level} interval {low} to {high}: {found['verdict']}"
+        return f"tightest at {best} unfolding, {level} interval {low} to {high}"
     if "critical_angle" in found:
         apart = f"{angle(found['angle'])} from antipodal"
         critical, grade = angle(found["critical_angle"]), found["classification"]
@@ -84,6 +90,9 @@ def _effect(result: SingleResult) -> str:
         return f"{size}, {level} interval {limits}"
     if "angle" in found:
         return f"the mean lies {angle(abs(found['angle']))} from it"
+    if shift := dict(result._words.facts).get("Largest shift"):
+        size = shift.partition(" between")[0]
+        return f"{'a shift of' if sample.k == 2 else 'shifts of up to'} {size} within units"
     if "family" in found:
         name = "rho" if "rho" in found else "kappa"
         return f"{name} = {figure(found[name], 3)}"
@@ -132,7 +141,11 @@ def sentence(result: SingleResult, key: Mapping[str, Label], adjusted: float | N
     inner = {"group_1", "group_2"}
     inner |= {"term"} if result._words.finding == _OF_A_TERM else set()
     inner |= {"spread"} if key.get("spread") in ("within", "between") else set()
-    where = " and ".join(f"{name} {label(each)}" for name, each in key.items() if name not in inner)
+    where = " and ".join(
+        label(each) if name == "term" else f"{name} {label(each)}"
+        for name, each in key.items()
+        if name not in inner
+    )
     lead = f"for {where}, " if where else ""
     if math.isnan(p):
         text = f"{lead}no test{' of ' * bool(term)}{term} could be made."
@@ -142,18 +155,24 @@ def sentence(result: SingleResult, key: Mapping[str, Label], adjusted: float | N
     if result.n_resamples:
         figures += f" from {'all ' * result.exact}{result.n_resamples:,} resamples"
     title = re.sub(r" \((.*)\)", r" [\1]", result._words.title)  # it stands in brackets
-    weighted = ", weighted" * result._sample.is_weighted
+    weights = re.search(
+        r", weighted by .*?(?=, averaged within|, with the rarer|$)", result._sample.reading
+    )
+    weighted = weights[0].replace("'", "") if weights else ""
     parts = filter(None, [f"{title}{weighted}: {figures}", _size(result), _effect(result)])
     finding = _finding(result, term)
     if key.get("spread") == "between":
         finding = finding.replace("the spreads", "the spreads of the units' means", 1)
+    if verdict := result.details.get("verdict"):
+        doubt, finding = "", _FOLDING.get(verdict, f"the fold test is {verdict}")
     text = f"{lead}{doubt}{finding} ({'; '.join(parts)})."
     return text[0].upper() + text[1:]
 
 
 def warn_of_notes(notes: Iterable[str]) -> None:
     """A sentence has no room for them, and must not be quoted without them."""
-    unsaid: Sequence[str] = [each for each in notes if not each.startswith(_SAID_ALREADY)]
+    unsaid = [each for each in notes if not each.startswith(_SAID_ALREADY)]
     if unsaid:
-        more = f" The summary has {len(unsaid) - 1} more." if len(unsaid) > 1 else ""
-        warn(f"Before you quote this, read the result's note: {unsaid[0]}{more}")
+        more = f" The summary has {len(unsaid) - _MOST_NOTES} more." * (len(unsaid) > _MOST_NOTES)
+        shown = " ".join(unsaid[:_MOST_NOTES])
+        warn(f"Before you quote this, read the result's notes: {shown}{more}")

@@ -243,7 +243,7 @@ class SingleResult(Reportable):
     def report(self) -> str:
         """One sentence for a paper, with the test, its statistic and p, n and the effect.
 
-        If the result has notes, a `DirframeWarning` repeats the first.
+        If the result has notes, a `DirframeWarning` repeats them.
 
         Examples
         --------

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -32,6 +33,11 @@ class Factor:
     @property
     def name(self) -> str:
         return ":".join(self.names)
+
+    @property
+    def noun(self) -> str:
+        """What one level is: a bird for cage:bird, and a date for time.dt.date."""
+        return re.sub(r"^\w+\.dt\.(\w+)$", r"\1", self.names[-1])
 
     @property
     def missing(self) -> BoolArray:

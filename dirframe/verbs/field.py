@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from typing import Unpack, overload
 
+from dirframe.errors import DirframeError
 from dirframe.formula.entry import read_strata
+from dirframe.formula.frames import as_frame
 from dirframe.formula.request import Request
 from dirframe.methods.palaeomagnetism import unfolding
 from dirframe.methods.palaeomagnetism.reversal import ReversalTest, one_polarity
@@ -79,6 +81,7 @@ def reversal_test(
 
 class _Fold(Testing, total=False):
     dip_direction: Label
+    strike: Label
     dip: Label
 
 
@@ -97,6 +100,7 @@ def fold_test(
     *,
     dip_direction: Label = "bed_dip_direction",
     dip: Label = "bed_dip",
+    strike: Label = None,
     pvalue: PValue = "auto",
     n_resamples: int = DEFAULT_RESAMPLES,
     rng: Seed = 0,
@@ -112,7 +116,7 @@ def fold_test(
     """Find the unfolding at which in-situ directions are tightest (Tauxe and Watson 1994).
 
     A right side names the fold's limbs, whose common mean is then tested before and after
-    untilting.
+    untilting. Rows should be sites; for specimens, name the site as the unit: ``"1 | site"``.
 
     By default the bootstrap is widened to allow for few sites (``pvalue="expanded"``).
     ``pvalue="bootstrap"`` is the plain one, whose interval is too narrow under about 20 sites.
@@ -121,6 +125,8 @@ def fold_test(
     ----------
     dip_direction, dip : column name
         The bedding, in degrees. A dip over 90 is an overturned bed; one below 0 dips the other way.
+    strike : column name, optional
+        In place of `dip_direction`, which it trails by 90° (the right-hand rule).
 
     Returns
     -------
@@ -134,7 +140,15 @@ def fold_test(
     201
     """
     settings = Settings(pvalue, n_resamples, rng, confidence_level, n_jobs=n_jobs, errors=errors)
-    beds = {"dip_direction": dip_direction, "dip": dip}
+    if strike is not None and dip_direction != "bed_dip_direction":
+        raise DirframeError("Give the bedding's dip_direction= or its strike=, not both.")
+    beds = {"dip_direction": dip_direction} if strike is None else {"strike": strike}
+    beds["dip"] = dip
+    if {"bed_dip_direction", "bed_dip"} & set(beds.values()) - set(as_frame(data).columns):
+        raise DirframeError(
+            'fold_test needs the bedding. Name its columns, as in dip_direction="dd", dip="dip"; '
+            "or give strike= in place of dip_direction=."
+        )
     request = Request(
         "fold_test", by, counts, missing, extras=beds, needs_rows=True, weights=weights
     )

@@ -51,7 +51,7 @@ def test_dots_are_units_and_the_rug_is_rows():
     assert bearings(ticks[:, 0]) == [10, 90, 350]
     assert np.linalg.norm(ticks, axis=-1).max() < 1 < np.linalg.norm(dots, axis=1).min()
     assert rug.get_colors()[:, 3].argmax() == 1  # six rows are darker than one
-    assert keys(ax)[:2] == ["mean of one bird", "one row"] and "mean of the units" in keys(ax)[-1]
+    assert keys(ax)[:2] == ["mean of one bird", "one row"] and "group mean" in keys(ax)[-1]
 
 
 @pytest.mark.parametrize("weights", [None, "v"])

@@ -66,3 +66,9 @@ def test_notes_name_crossed_groups_in_words():
     frame = frame.iloc[[*range(8), *range(8), 0]].assign(site=[1] * 8 + [2] * 9)
     text = repr(frame.directional.anova("group", by=["sex", "site"], pvalue="f"))
     assert "'f' / 1" in text and "('f'" not in text
+
+
+def test_a_paired_or_weighted_test_says_so():
+    frame = fisher_groups((9, 9), q=2).assign(bird=[*range(9)] * 2, speed=np.arange(18) + 9.0)
+    assert "the same ones in several groups" in frame.directional.anova("group | bird").report()
+    assert "weighted by speed" in frame.directional.anova("group", weights="speed").report()

@@ -112,8 +112,8 @@ class ConcentrationWeighted(AnovaTest):
             and (np.ptp(self._known) or unequal_spread(moments))
         ):
             outcome.notes.append(
-                "The groups differ in concentration, so shuffling their labels is not exact and can "
-                'reject too often. Use method="welch", without kappa= or pvalue=.'
+                "The groups differ in concentration, so shuffling their labels is not exact and "
+                'can reject too often. Use method="welch", without kappa= or pvalue=.'
             )
         if how in ("f", "chi2", "monte_carlo"):
             outcome.notes += oval_groups(moments)

@@ -9,7 +9,9 @@ import numpy as np
 from dirframe import limits
 from dirframe.columns.constructors import column
 from dirframe.columns.series import bedding
+from dirframe.distributions.tails import f_tail
 from dirframe.errors import DirframeError, quiet, within
+from dirframe.estimates.group_table import group_table
 from dirframe.geometry.linalg import dot, outer, top_eigenvalue_3d, top_eigenvector
 from dirframe.geometry.sphere import angle_between, pole, tangent, untilt
 from dirframe.methods.base import Test
@@ -20,7 +22,7 @@ from dirframe.methods.palaeomagnetism.reversal import opposed
 from dirframe.resampling.draws import Redraw, multiplicities
 from dirframe.resampling.engine import KEPT, Resampled, Settings, batches
 from dirframe.results.fold import GRID, FoldResult
-from dirframe.results.report import p_value, percent
+from dirframe.results.report import figure, p_value, percent
 from dirframe.results.single import SingleResult
 from dirframe.sample.moments import RowMoments
 from dirframe.sample.rows import Rows
@@ -90,6 +92,32 @@ def _one_polarity(
         reading += ", with the rarer polarity flipped"
     before = replace(sample.with_vectors(x), reading=reading)
     return before, replace(sample.with_vectors(untilt(x, *beds)), reading=f"{reading}, untilted")
+
+
+def _means_fact(in_situ: Sample, untilted: Sample) -> tuple[str, str]:
+    texts = []
+    for each in (in_situ, untilted):
+        whole = each.with_predictors({}, ())
+        row, mean = group_table(whole, 0.95, "asymptotic").iloc[0], whole.moments.mean[0]
+        name = "k" if "k" in row else "kappa"
+        texts.append(f"{each.coordinates.text(mean, 1)} ({name} {figure(row[name], 3)})")
+    return "Mean", f"{texts[0]} in situ, and {texts[1]} untilted. The table below is in situ."
+
+
+def _specimen_notes(untilted: Sample, normals: FloatArray) -> list[str]:
+    """A note if rows that share a bedding agree far better than the rest."""
+    codes = np.unique(normals.round(9), axis=0, return_inverse=True)[1].ravel()
+    beds, n = int(codes.max()) + 1, untilted.nobs
+    if untilted.sampled or untilted.is_weighted or beds < 5 or n < 2 * beds:
+        return []
+    moments = RowMoments(replace(untilted.rows(), codes=codes, k=beds))
+    ratio = moments.between() / (beds - 1) / (moments.deficit.sum() / (n - beds))
+    if not (ratio > 3 and f_tail(ratio, 2 * (beds - 1), 2 * (n - beds)) < 1e-4):
+        return []
+    return [
+        "Rows that share a bedding agree far better than the rest, as specimens of one site do. If "
+        'they are such, the interval is too narrow: name the site as the unit, as in "1 | site".'
+    ]
 
 
 def _unfolded_patterns(
@@ -185,9 +213,10 @@ def fold_test(sample: Sample, settings: Settings) -> FoldResult:
     how = test._how(settings.pvalue)
     beds = bedding(
         sample.coordinates,
-        sample.extras["dip_direction"],
+        sample.extras["strike" if "strike" in sample.extras else "dip_direction"],
         sample.extras["dip"],
         column(sample.x, sample.coordinates, sample.row_index),
+        "strike" in sample.extras,
     )
     if np.isnan(beds).any():
         raise DirframeError("Some rows have blank bedding. Fill it in or drop them.")
@@ -226,6 +255,8 @@ def fold_test(sample: Sample, settings: Settings) -> FoldResult:
             'With under 20 sites the bootstrap interval is too narrow. Use pvalue="expanded".'
         )
     sample, untilted = _one_polarity(sample, beds, best)
+    outcome.notes += _specimen_notes(untilted, normals)
+    outcome.facts += (_means_fact(sample, untilted),)
     if sample.k > 1:
         before, after = _limbs(sample, settings), _limbs(untilted, settings)
         outcome.details |= {"before": before, "after": after}

@@ -101,8 +101,8 @@ def draw_net(ax: Axes, layers: Sequence[Layer]) -> Keys:
             keys |= draw_contours(net, layer, reach)
         keys |= _girdles(net, layer) | _means(net, layer, reach)
     near, far = ("near side", "far side") if close else SIDES[layers[0].coordinates.frame]
-    if lowest < -1e-12:
-        return keys | {near: GREY.handle(), far: GREY.handle(markerfacecolor="none")}
+    both = lowest < -1e-12
     if not close:
-        ax.text(1, 0, f"equal area, {near}", ha="right", va="top", transform=ax.transAxes, **ASIDE)
-    return keys
+        words = "equal area" if both else f"equal area, {near}"
+        ax.text(1, 0, words, ha="right", va="top", transform=ax.transAxes, **ASIDE)
+    return keys | ({near: GREY.handle(), far: GREY.handle(markerfacecolor="none")} if both else {})

@@ -33,7 +33,7 @@ def _units(sample: Sample) -> Units | None:
 
     if sample.within is None:
         return None
-    name, rows = sample.within.units.name, sample.within.rows
+    name, rows = sample.within.units.noun, sample.within.rows
     if rows is None or rows.sizes.max() == 1:  # a lone row lies under its own mean
         return Units(name, None, "row")
     if angle_between(RowMoments(rows).mean, sample.x, rows.axial).max() > 1e-6:

@@ -251,7 +251,7 @@ def test_many_groups_and_many_dimensions():
 
 def test_shuffling_groups_of_unequal_concentration_has_a_note():
     options = {"method": "watson_axial", "pvalue": "permutation", "n_resamples": 99}
-    for kappa, noted in (([5, 10], True), ([10, 10], False)):
+    for kappa, unequal in (([5, 10], True), ([10, 10], False)):
         frame = fisher_groups((5, 10), kappa=kappa, axial=True)
         notes = frame.directional.anova("group", kappa=kappa, **options).notes
-        assert any("shuffling" in each for each in notes) == noted
+        assert any("shuffling" in each for each in notes) == unequal

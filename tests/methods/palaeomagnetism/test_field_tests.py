@@ -142,3 +142,33 @@ def test_mixed_polarities_in_an_anova_are_noted(lavas):
         lavas.assign(half=lavas.index % 2).directional.anova("half", pvalue="f"), "both ways"
     )
     assert not lavas.directional.anova("polarity").notes
+
+
+def test_bedding_by_its_strike():
+    sites = dirframe.datasets.load("remanent_magnetization")
+    sites["s"] = (sites.bed_dip_direction - 90) % 360
+    usual, by_strike = (
+        sites.directional.fold_test(n_resamples=99, **o) for o in ({}, {"strike": "s"})
+    )
+    assert by_strike.curve.to_numpy() == pytest.approx(usual.curve.to_numpy())
+    assert dirframe.decinc([0], [60]).directional.untilt(strike=270, dip=30)[
+        0
+    ].inc == pytest.approx(30)
+    with refused("Name its columns"):
+        sites[["direction"]].directional.fold_test()
+
+
+def test_specimens_taken_for_sites_have_a_note_and_the_summary_has_the_untilted_mean():
+    rng, site = np.random.default_rng(0), np.arange(60) // 5
+    toward, dip = 90 + 180 * (site % 2) + site, 25.0 + site
+    for scatter, expected in ((8, True), (0, False)):
+        dec, inc = rng.normal(0, scatter, (2, 12))[:, site] + rng.normal([[10], [50]], 3, (2, 60))
+        old = dirframe.decinc(dec, inc)
+        frame = {
+            "d": old.directional.untilt(toward, -dip),
+            "bed_dip_direction": toward,
+            "bed_dip": dip,
+        }
+        result = dirframe.fold_test("d", frame, n_resamples=99)
+        assert any("1 | site" in each for each in result.notes) == expected
+        assert f"{round(old.mean().dec, 1):g}/{round(old.mean().inc, 1):g}" in repr(result)
