@@ -44,7 +44,7 @@ def _options(words: Sequence[str]) -> dict[str, object]:
 
 
 def _value(name: str, text: str) -> object:
-    if name == "names":
+    if name == "names" or (name == "more" and "[" not in text):
         return [part.strip() for part in text.split(",")]
     if name in _AS_TYPED and text != "False":
         return text.replace("\\t", "\t")

@@ -9,7 +9,6 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from dirframe.columns.coordinates import Coordinates
-from dirframe.errors import DirframeError
 from dirframe.geometry.circle import TURN
 from dirframe.plots import looks, style
 from dirframe.plots.keys import line_key
@@ -65,8 +64,11 @@ def _divided(ax: Axes, rows: int, columns: int) -> list[Axes]:
     """The room of one axes as a grid, of which it becomes the first."""
     if rows * columns == 1:
         return [ax]
-    if (place := ax.get_subplotspec()) is None:
-        raise DirframeError("This figure has several panels. Give as ax one from plt.subplots.")
+    if (place := ax.get_subplotspec()) is None:  # it was placed by hand
+        left, bottom, width, height = ax.get_position().bounds
+        place = ax.figure.add_gridspec(
+            left=left, bottom=bottom, right=left + width, top=bottom + height
+        )[0]
     grid = place.subgridspec(rows, columns)
     ax.set_subplotspec(grid[0])
     return [ax, *(ax.figure.add_subplot(grid[i]) for i in range(1, rows * columns))]
@@ -78,6 +80,7 @@ def _panel(
     y: Scale,
     fit: Scale | None,
     parts: Sequence[tuple[IntArray, style.Style]],
+    areas: FloatArray | None,
     joined: bool,
 ) -> None:
     """Each row is drawn next to its fitted value, so that a line may pass through north."""
@@ -96,7 +99,13 @@ def _panel(
             else:
                 line.set(linestyle="", marker="_", markersize=6)
         height = y._replace(values=y.values[rows]).near(reference)
-        style.scatter(ax, np.column_stack([across[rows], height]), look, len(across))
+        style.scatter(
+            ax,
+            np.column_stack([across[rows], height]),
+            look,
+            len(across),
+            areas=None if areas is None else areas[rows],
+        )
     for axis, scale in ((ax.xaxis, x), (ax.yaxis, y)):
         if scale.turn and scale.coordinates:
             mark_angles(axis, scale.coordinates, scale.turn)
@@ -108,6 +117,7 @@ def plot_against(
     up: Sequence[Scale],
     fitted: Sequence[Scale] | None,
     groups: tuple[str, Sequence[str], IntArray],
+    areas: FloatArray | None,
     joined: bool,
     ax: AxesLike | None,
     options: Options,
@@ -124,10 +134,11 @@ def plot_against(
     axes = _divided(style.panels(ax, 1, size)[0], len(up), len(across))
     for i, each in enumerate(axes):
         row, column = divmod(i, len(across))
-        _panel(each, across[column], up[row], fitted[row] if fitted else None, parts, joined)
+        _panel(each, across[column], up[row], fitted[row] if fitted else None, parts, areas, joined)
     entries = [(look.handle(), text) for text, look in styles.items() if name and named]
     key = line_key() if joined else line_key(linestyle="", marker="_")
     if options.legend:
         fit = [(key, "fitted mean")] if fitted else []
+        fit += [(style.GREY.handle(), "area by count or weight")] * (areas is not None)
         style.add_legend(axes[len(across) - 1], [*entries, *fit], name if named else "")
     return axes[0]

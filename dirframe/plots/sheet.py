@@ -13,7 +13,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from dirframe.columns.coordinates import Coordinates
-from dirframe.errors import warn
+from dirframe.errors import DirframeError, warn
 from dirframe.plots import style
 from dirframe.plots.dials.circle_panel import draw_circle
 from dirframe.plots.dials.curves import draw_curves
@@ -87,6 +87,8 @@ class Sheet:
     def add(self, layers: Sequence[Layer]) -> Keys:
         """Returns what the marks of all the layers stand for."""
         ax, together = self.ax, [*self.layers, *layers]
+        if sum(each.stack is not None for each in together) > 1:
+            raise DirframeError("One stacked rose would hide the other. Give each its own axes.")
         before, first = set(ax.get_children()), together[0]
         draw = {2: draw_circle, 3: draw_net}.get(first.coordinates.q, draw_tangent_plane)
         keys = (draw_curves if first.options.kind == "curves" else draw)(ax, together)

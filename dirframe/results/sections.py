@@ -12,6 +12,7 @@ from dirframe.columns.coordinates import Coordinates
 from dirframe.errors import plural, show
 from dirframe.estimates.cones import ConeRule
 from dirframe.estimates.group_table import length_and_sd
+from dirframe.estimates.screening import uniform_tail
 from dirframe.geometry.sphere import largest_angle
 from dirframe.results.report import MOST_ROWS, Table, figure, label, percent
 from dirframe.sample.sample import Sample
@@ -119,6 +120,8 @@ def concentration_words(sample: Sample) -> str:
     degrees = "°" * (coordinates.unit == "°" and coordinates.kind != "vector")
     mean = coordinates.text(moments.mean[0], 1) + degrees
     doubled = " for the doubled angles" * coordinates.axial
+    if uniform_tail(moments)[0] > 0.05:
+        return f"r = {length:.3f}{doubled}, with no clear mean {coordinates.noun}"
     return f"r = {length:.3f}{doubled}, mean {coordinates.noun} {mean}"
 
 

@@ -58,9 +58,10 @@ def correlation(
     Parameters
     ----------
     method : {"fisher_lee", "jammalamadaka", "mardia", "distance"}, optional
-        The default is "fisher_lee" for two directions, which runs from -1 to 1; and "mardia" for a
+        The default is "fisher_lee" for two of a kind, which runs from -1 to 1; and "mardia" for a
         number, from 0 to 1. "jammalamadaka" is that of most other packages, and needs clear means.
-        "distance" sees a dependence of any form, and is the default for axes on the sphere.
+        "distance" sees a dependence of any form, and is the default for axes on the sphere, and for
+        an axis with a direction.
 
     Returns
     -------

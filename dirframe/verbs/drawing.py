@@ -131,6 +131,8 @@ def plot(
         raise DirframeError(
             'stack_edges= is for a stacked rose. Pass stack="speed" too, or leave it out.'
         )
+    if options.get("kind") == "curves" and options.get("cone"):
+        raise DirframeError('kind="curves" draws no means, and so no cones. Leave out cone=.')
     table = table_columns({"group_n": group_n, "group_k": group_k, "group_r": group_r}, counts)
     request = Request("plot", by, counts, missing, table=table, needs_rows=True, weights=weights)
     if stack is not None:

@@ -97,3 +97,8 @@ def test_a_family_must_suit_the_data():
         dirframe.goodness_of_fit(None, SAMPLE, family="wrapped_cauchy")
     with refused("Unknown family 'Kent'"):
         dirframe.goodness_of_fit(None, SAMPLE, family=Kent)
+
+
+def test_the_median_test_says_that_it_can_miss_opposite_groups():
+    frame = {"a": [*np.linspace(20, 60, 40), *np.linspace(200, 240, 20)], "g": [1] * 40 + [2] * 20}
+    assert "far side" in dirframe.anova("bearing(a) ~ g", frame, method="median").notes[-1]

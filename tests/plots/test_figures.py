@@ -212,3 +212,18 @@ def test_nothing_is_cut_off(q, sizes):
 def test_the_girdle_of_a_cluster_is_warned_of():
     with pytest.warns(dirframe.DirframeWarning, match="no clear girdle"):
         Watson(kappa=20).sample(60, 0).to_frame().directional.plot(girdle=True)
+
+
+def test_a_models_marks_follow_their_counts_on_axes_placed_by_hand():
+    frame = outcrops(1, 6).assign(z=np.arange(6.0), n=[1, 2] * 3)
+    ax = dirframe.lm("d ~ z", frame, counts="n").plot(
+        ax=plt.figure().add_axes((0.1, 0.1, 0.5, 0.8))
+    )
+    sizes = collections(ax, "data")[0].get_sizes()
+    assert sizes / sizes[0] == pytest.approx(frame.n.to_numpy()) and len(ax.figure.axes) == 2
+
+
+def test_a_negative_correlation_lies_on_the_scale_of_its_null():
+    frame = {"a": [10, 60, 130, 200, 260, 320], "b": [350, 300, 235, 160, 95, 40]}
+    result = dirframe.correlation("bearing(a) ~ bearing(b)", frame)
+    assert drawn(result.plot("null"), "observed")[0][0, 0] == -result.statistic > 0

@@ -72,3 +72,11 @@ def test_a_paired_or_weighted_test_says_so():
     frame = fisher_groups((9, 9), q=2).assign(bird=[*range(9)] * 2, speed=np.arange(18) + 9.0)
     assert "the same ones in several groups" in frame.directional.anova("group | bird").report()
     assert "weighted by speed" in frame.directional.anova("group", weights="speed").report()
+
+
+def test_a_paired_effect_is_the_shift_within_units_and_two_peaks_have_no_mean():
+    before = np.array([3, 45, 90, 135, 180, 225, 270, 315])
+    frame = angles(a=before, b=before + np.tile([18, 22], 4)).assign(bird=[*range(8)] * 2)
+    assert "a shift of 20.0°" in frame.directional.anova("group | bird").report()
+    peaks = angles(a=[80, 90, 100, 260, 270, 281] * 4).directional.uniformity(method="bingham")
+    assert "no clear mean" in peaks.report()

@@ -29,9 +29,10 @@ def _can_turn_together(sample: Sample) -> bool:
 
 def usual_method(sample: Sample) -> str:
     """The default for these two variables."""
-    if partner(sample).coordinates is None:
+    if (other := partner(sample).coordinates) is None:
         return "mardia"
-    return "fisher_lee" if _can_turn_together(sample) else "distance"
+    alike = _can_turn_together(sample) and other.axial == sample.coordinates.axial
+    return "fisher_lee" if alike else "distance"
 
 
 def _whitened(x: FloatArray) -> FloatArray:

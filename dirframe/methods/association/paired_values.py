@@ -124,6 +124,12 @@ class AssociationTest(Test):
         kind = other.coordinates.words if other.coordinates else "a plain number"
         outcome.facts = (("Against", f"{other.name}, read as {kind}."),)
         outcome.notes += [] if sample.within else serial_notes(sample)
+        mixed = other.coordinates and other.coordinates.axial != sample.coordinates.axial
+        if mixed and self.method != "distance":
+            outcome.notes.append(
+                "One variable is an axis and the other a direction, so this coefficient does not "
+                "see whether they line up. For that, read both with axial=True."
+            )
         if other.coordinates is None and _may_be_an_angle(other):
             outcome.notes.append(
                 f"{other.name} fills the range of an angle. If it is one, say so, as in "

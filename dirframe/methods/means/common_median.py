@@ -9,6 +9,7 @@ import numpy as np
 from dirframe.distributions.tails import chi2_tail
 from dirframe.errors import DirframeError, listing, show
 from dirframe.estimates.more_columns import group_medians
+from dirframe.geometry.embedding import embed
 from dirframe.geometry.linalg import dot
 from dirframe.geometry.median import median
 from dirframe.geometry.sphere import perpendicular
@@ -85,11 +86,18 @@ class MedianAnova(AnovaTest):
 
     def _remark(self, outcome: Outcome, how: str) -> None:
         sample = self._sample
+        own = group_medians(sample)
         medians = [
             f"{'none' if np.isnan(x[0]) else sample.coordinates.text(x, 1)} for {show(name)}"
-            for name, x in zip(sample.labels, group_medians(sample), strict=True)
+            for name, x in zip(sample.labels, own, strict=True)
         ]
         outcome.facts = (("Medians", f"{listing(medians, 12, str)}."),)
         outcome.notes += vague_means(sample, self._moments)
+        pooled = median(self._moments.rows.x, False)
+        if (far := embed(own, sample.coordinates.axial) @ pooled < 0).any():
+            outcome.notes.append(
+                f"{sample.named(far)} has its median on the far side from the pooled one. This "
+                'test only counts rows to the left and right, and can miss that. Use method="welch".'
+            )
         if how == "chi2" and self._moments.n.min() < 10:
             outcome.notes.append('With groups of under 10 rows, use pvalue="permutation".')

@@ -41,7 +41,7 @@ class _Fold(Test):
     symbol = "best unfolding (%)"
     assumes = "independent sites, and folding about horizontal axes"
     null = "The directions are tightest in situ, at 0% unfolding."
-    finding = "unfolding changes the grouping"
+    finding = "the directions are not tightest in situ"
     pvalues = ("expanded", "bootstrap")
     groups = (1, np.inf)
     takes_weights = True

@@ -70,8 +70,8 @@ def draw_rayleigh(dial: Dial, layers: Sequence[Layer]) -> Keys:
     """Groups of one size share a grey circle."""
     keys, colours = Keys(), dict[float, list[str]]()
     for layer in (each for each in layers if each.options.rayleigh):
-        alpha = 1 - layer.level
-        keys[f"Rayleigh's test: an arrow beyond\nits circle has p < {alpha:.3g}"] = line_key(
+        alpha, about = 1 - layer.level, "roughly " * layer.weighted
+        keys[f"Rayleigh's test: an arrow beyond\nits circle has {about}p < {alpha:.3g}"] = line_key(
             linestyle="--"
         )
         for mean in layer.means:

@@ -72,6 +72,8 @@ def null(result: SingleResult, ax: AxesLike | None) -> Drawn:
 
     values, symbol, observed = result.null_distribution, result._words.symbol, result.statistic
     if values is not None:
+        if symbol == "r":  # a correlation of either sign is as extreme
+            symbol, observed = "|r|", abs(observed)
         return inference.null_histogram(values, observed, result.pvalue, symbol, ax)
     if result.pvalue_method in ("f", "adjusted_f", "welch") and len(result.df) == 2:
         symbol, observed = "F", result.details.get("f_statistic", observed)
@@ -140,6 +142,12 @@ def drawable(sample: Sample) -> dict[str, Covariate]:
     }
 
 
+def _areas(sample: Sample) -> FloatArray | None:
+    """Of the marks, by their counts and weights."""
+    rows = sample.rows()
+    return None if rows.masses is None else (rows.masses / rows.masses.mean()).clip(0.15, 5)
+
+
 def against(
     sample: Sample,
     name: object,
@@ -169,6 +177,7 @@ def against(
         scales(response_name(sample), sample.x, coordinates),
         None if fitted is None else scales("", fitted, coordinates),
         (":".join(sample.names), [label(each) for each in sample.labels], sample.cells.codes),
+        _areas(sample),
         joined and len(across) == 1,
         ax,
         looks,

@@ -112,3 +112,10 @@ def test_a_direction_that_follows_another_round_is_noted():
     except dirframe.DirframeError as error:
         said = str(error)
     assert "correlation" in said
+
+
+def test_an_axis_that_lines_up_with_a_direction_is_seen():
+    frame = {"a": np.random.default_rng(0).uniform(0, 360, 60)}
+    formula = "bearing(a, axial=True) ~ bearing(a)"
+    assert dirframe.correlation(formula, frame, n_resamples=199).pvalue < 0.01
+    assert "line up" in dirframe.correlation(formula, frame, method="fisher_lee").notes[0]
