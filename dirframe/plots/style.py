@@ -29,6 +29,7 @@ _MARKERS = "os^Dv<>pP"
 _DASHES = ("-", "--", "-.", ":")
 GRID = "0.85"
 HALO = [withStroke(linewidth=3.5, foreground="white", alpha=0.8)]  # lifts a line off the data
+EDGED = [withStroke(linewidth=2.2, foreground="black")]  # shows it among marks of its own colour
 VAGUE = 0.4  # the opacity of a mean that the data do not bound
 _SHUFFLED = 500  # points, beyond which the groups take turns, so that none is always on top
 _WIDTH = "_dirframe_width"  # on a figure of ours: that of its panels, without the legend

@@ -152,6 +152,7 @@ def sentence(result: SingleResult, key: Mapping[str, Label], adjusted: float | N
         return text[0].upper() + text[1:]
     doubt = "" if p <= 1 - result.confidence_level + 1e-12 else "there is no clear evidence that "
     figures = ", ".join(filter(None, [_statistic(result), _p(result, p, adjusted is not None)]))
+    figures += " against 0% unfolding," * ("verdict" in result.details)
     if result.n_resamples:
         figures += f" from {'all ' * result.exact}{result.n_resamples:,} resamples"
     title = re.sub(r" \((.*)\)", r" [\1]", result._words.title)  # it stands in brackets

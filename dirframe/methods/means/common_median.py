@@ -97,7 +97,8 @@ class MedianAnova(AnovaTest):
         if (far := embed(own, sample.coordinates.axial) @ pooled < 0).any():
             outcome.notes.append(
                 f"{sample.named(far)} has its median on the far side from the pooled one. This "
-                'test only counts rows to the left and right, and can miss that. Use method="welch".'
+                "test only counts rows to the left and right, and can miss that. "
+                'Use method="welch".'
             )
         if how == "chi2" and self._moments.n.min() < 10:
             outcome.notes.append('With groups of under 10 rows, use pvalue="permutation".')

@@ -76,7 +76,7 @@ class Net:
         for part, own in zip(self.halves(path), dashes, strict=True):
             (line,) = self.ax.plot(*part.T, color=colour, linestyle=own, linewidth=width, gid=gid)
             if gid == "cone":  # over the mean's marker, which may be the larger
-                line.set(zorder=7)
+                line.set(zorder=7, path_effects=style.EDGED)
             else:
                 line.set(zorder=5, path_effects=style.HALO)
 

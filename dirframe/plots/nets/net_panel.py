@@ -26,7 +26,7 @@ def _as_planes(layer: Layer) -> bool:
 def _fitting(ax: Axes, cone: float, reach: float) -> float:
     """The size of a marker, in points, that leaves a small cone round it in sight."""
     radius = min(ax.bbox.width, ax.bbox.height) * 36 / ax.figure.dpi / reach
-    return float(np.clip(np.nan_to_num(0.6 * cone * radius, nan=8), 4, 8))
+    return float(np.clip(np.nan_to_num(0.6 * cone * radius, nan=8), 5, 8))
 
 
 def _means(net: Net, layer: Layer, reach: float) -> Keys:
