@@ -35,7 +35,6 @@ class SampleSize:
     power: float
     error: float
     rows_per_unit: tuple[int, ...] = ()
-    dim: int = 0  # of the vectors; a stored result may not know it
 
     def __repr__(self) -> str:
         sizes = f"n={self.n}, sizes={self.sizes}"
@@ -43,10 +42,7 @@ class SampleSize:
             sizes = (
                 f"n={self.n} units a group, sizes={self.sizes}, rows_per_unit={self.rows_per_unit}"
             )
-        space = {0: "", 2: " on the circle", 3: " on the sphere"}.get(
-            self.dim, f" in {self.dim} dimensions"
-        )
-        return f"SampleSize({sizes}, power={self.power}, error={self.error}){space}"
+        return f"SampleSize({sizes}, power={self.power}, error={self.error})"
 
     def __int__(self) -> int:
         return self.n
@@ -126,7 +122,8 @@ def sample_size(
     Parameters
     ----------
     distribution, method, rng, **options
-        As in `dirframe.power`, with one method.
+        As in `dirframe.power`, with one method. A distribution is on the sphere unless it is made
+        with ``dim=2``.
     separation : float or tuple
         Degrees by which the last group is turned, or every group's turn.
     rows_per_unit, within : optional
@@ -189,7 +186,6 @@ def sample_size(
             float(row.power),
             float(row.error),
             () if within is None else repeats,
-            len(laws[0].mu),
         )
 
     low, found = _FEWEST - 1, attempt(min(8, most))

@@ -158,3 +158,9 @@ class TestSets:
             dirframe.sets("bearing(a)", {"a": [1, 1, 2, 2]}, k=3)
         with refused("df.directional.means"):
             dirframe.sets("degrees(a) ~ 1 | g", SAMPLE)
+
+
+def test_a_very_tight_peak_is_found():
+    law = dirframe.distributions.VonMisesFisher(dirframe.decinc(10, 50), 1e8)
+    top = law.sample(100, 0).to_frame().directional.modes().iloc[0]
+    assert (top.dec, top.inc) == pytest.approx((10, 50), abs=0.02)

@@ -78,7 +78,8 @@ def modes_table(sample: Sample, bandwidth: object) -> tuple[pd.DataFrame, list[s
     densities, coordinates = Smoothed.of_groups(sample, bandwidth, "modes"), sample.coordinates
     places, shares = [], []
     for each in densities:
-        heights = each.at(cap_grid(200, coordinates.q)[0])
+        # A tight peak can fall between the points of the grid, so some rows join them.
+        heights = each.at(np.vstack([cap_grid(200, coordinates.q)[0], each.points.x[:20]]))
         x, share = np.empty((0, coordinates.q)), np.empty(0)
         if not 0 < heights.max() < _FLAT * heights.min():
             x, share = each.peaks()

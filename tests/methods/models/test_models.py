@@ -188,7 +188,7 @@ def test_prediction_remembers_transforms_and_survives_pickling(tight):
 def test_empty_cells_are_reported(tight):
     frame = tight[(tight.a != "1") | (tight.b != "2")]
     result = dirframe.anova("degrees(y) ~ a * b", frame, **F)
-    assert noted(result, "1 empty cell: ('1', '2')") and result["a:b"].df[0] == 1
+    assert noted(result, "1 empty cell: '1' / '2'") and result["a:b"].df[0] == 1
     with refused("typ=2"):
         dirframe.anova("degrees(y) ~ a * b", frame, typ=3)
     with pytest.warns(dirframe.DirframeWarning, match="empty cells"):
