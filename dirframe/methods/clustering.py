@@ -14,11 +14,11 @@ from dirframe.errors import DirframeError, plural, show
 from dirframe.estimates.densities.cloud import Cloud
 from dirframe.estimates.densities.mixtures import (
     MOST_SETS,
+    POSSIBLE_GAP,
     Candidate,
     best_fit,
     candidates,
     chosen,
-    has_gaps,
 )
 from dirframe.estimates.patterns import MOST_DIMENSIONS, patterns
 from dirframe.estimates.screening import uniform_tail
@@ -45,11 +45,16 @@ def _doubts(sample: Sample, best: Candidate, tried: list[Candidate]) -> list[str
         return ["The rows form a girdle, not a cluster. principal_axes gives its pole."]
     if best.mixture.k == 1 and uniform_tail(sample.moments)[0] > 0.05:
         return ["No clear cluster was found: the rows may be uniform."]
-    if not best.clear:
+    if not best.clear or (not best.is_parted() and patterns(sample).girdle.any()):
         return ["Some of these sets have very few rows, or no valley between them. Try a lower k."]
     notes = ["No more sets were tried. If there may be more, pass k."] * (
         len(tried) > 1 and best.mixture.k == MOST_SETS
     )
+    if len(tried) > 1 and (more := chosen(tried, POSSIBLE_GAP).mixture.k) > best.mixture.k:
+        notes.append(
+            f"{more} sets would fit better, but a gap between them may be chance, as in one oval "
+            f"or skewed cluster. If you have other grounds for them, pass k={more}."
+        )
     wide = best.mixture.kappas.min() < 2 and best.mixture.kappas.max() > 20
     if wide and not best.mixture.background:
         notes.append("One set is so wide that it may be scatter. Try background=True.")
@@ -64,8 +69,6 @@ def _of_group(sample: Sample, k: int | None, background: bool, settings: Setting
             f"There are too few distinct values for {plural(k or 1, 'set')}. Check the data, and k."
         )
     tried = [best_fit(cloud, k, background, rng)] if k else candidates(cloud, background, rng)
-    if patterns(sample).girdle.any():
-        tried = [replace(c, clear=c.clear and has_gaps(c.mixture, cloud)) for c in tried]
     best = tried[0] if k else chosen(tried)
     mixture, shown = best.mixture, slice(best.mixture.k + background)
     numbers = pd.Index([*range(1, mixture.k + 1), 0][shown], name="set")
@@ -81,7 +84,7 @@ def _of_group(sample: Sample, k: int | None, background: bool, settings: Setting
         "share": np.append(mixture.shares, mixture.background)[shown],
     }
     labels = Factor(("set",), likeliest, [each or "background" for each in numbers])
-    bic = [(each.mixture.k, each.bic, each.clear) for each in tried]
+    bic = [(each.mixture.k, each.bic, each.is_parted()) for each in tried]
     return _Found(
         pd.DataFrame(columns, index=numbers),
         pd.DataFrame(chances, sample.row_index, numbers),

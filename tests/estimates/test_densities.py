@@ -129,6 +129,22 @@ class TestSets:
         kappa = frame.directional.sets().table.kappa
         assert kappa.tolist() == pytest.approx(frame.directional.describe().kappa.tolist())
 
+    def test_an_oval_cluster_is_one_set(self):
+        rng = np.random.default_rng(0)
+        frames = (
+            dirframe.decinc(rng.normal(90, 12, 35), rng.normal(0, 4, 35)).to_frame()
+            for _ in range(12)
+        )
+        assert sum(len(frame.directional.sets().table) > 1 for frame in frames) <= 1
+
+    def test_a_gap_that_may_be_chance_is_noted(self):
+        frame = dirframe.degrees([38, 40, 42, 118, 119, 120, 121, 122]).to_frame()
+        found = frame.directional.sets()
+        assert len(found.table) == 1
+        assert "pass k=2" in found.notes[0]
+        asked = frame.directional.sets(k=2)
+        assert (asked.table.n.tolist(), list(asked.notes)) == ([5, 3], [])
+
     def test_tied_rows_are_no_sets(self):
         frame = {"a": [337.5, 0, 22.5, 45], "n": [40, 200, 150, 30]}
         assert len(dirframe.sets("bearing(a)", frame, counts="n").table) == 1

@@ -15,9 +15,12 @@ from dirframe.geometry.sphere import align, exp_map, heading, log_map, unit
 from dirframe.typing import FloatArray
 
 MOST_SETS = 12  # that are tried by themselves
+SURE_GAP = 1.99  # in standard errors: four rows on each side and none between are enough
+POSSIBLE_GAP = 1.25
 _STARTS = 10
 _SEARCH_ROWS = 1500  # on which the starts are compared; the best goes on with all
 _PATIENCE = 3  # further sets tried without a better fit
+_PLACES = np.linspace(0, 1, 41)
 _VALLEY = 0.7  # of the lower of two sets' heights, to which the density between them must fall
 
 
@@ -53,32 +56,37 @@ class Mixture:
         total = chances.sum(axis=-2, keepdims=True)
         return chances / total, (peak + np.log(total))[..., 0, :]
 
+    def profile(self, first: FloatArray, second: FloatArray) -> FloatArray:
+        """The log density at each of `_PLACES` on the way from one mean to another."""
+        way = log_map(first, align(second, first) if self.axial else second)
+        return self.memberships(exp_map(first, _PLACES[:, None] * way))[1]
+
     def are_distinct(self) -> bool:
-        """Whether a valley parts each two sets. An oval or long-tailed cluster has none."""
+        """Whether a valley in the fit parts each two sets."""
         for first, second in combinations(self.means, 2):
-            way = log_map(first, align(second, first) if self.axial else second)
-            logs = self.memberships(exp_map(first, np.linspace(0, 1, 41)[:, None] * way))[1]
+            logs = self.profile(first, second)
             if logs.min() > min(logs[0], logs[-1]) + np.log(_VALLEY):
                 return False
         return True
 
 
-def has_gaps(mixture: Mixture, cloud: Cloud) -> bool:
-    """Whether the rows themselves thin out between each two sets, by more than chance.
+def _weakest_gap(mixture: Mixture, cloud: Cloud) -> float:
+    """By how many standard errors the rows themselves thin out between any two sets.
 
-    Round sets strung along a girdle leave valleys in the fit, where the rows have none.
+    Round sets strung along an oval or a girdle leave valleys in the fit, where the rows have none.
     """
-    likeliest = mixture.memberships(cloud.x)[0].argmax(axis=0)
+    likeliest, weakest = mixture.memberships(cloud.x)[0].argmax(axis=0), np.inf
     for (i, first), (j, second) in combinations(enumerate(mixture.means), 2):
         way, arc = heading(first, align(second, first) if cloud.axial else second)
         own = (likeliest == i) | (likeliest == j)
         x = align(cloud.x[own], exp_map(first, way * arc / 2)) if cloud.axial else cloud.x[own]
         places = np.arctan2(x @ way, x @ first) / arc
-        near = np.abs(places - np.array([[0], [0.5], [1]])) < 1 / 6
+        valley = _PLACES[mixture.profile(first, second).argmin()].clip(1 / 3, 2 / 3)
+        near = np.abs(places - np.array([[0], [valley], [1]])) < 1 / 6
         start, middle, end = cloud.n * (near @ cloud.masses[own])
-        if min(start, end) - middle < 1.99 * np.sqrt(min(start, end) + middle):
-            return False
-    return True
+        lower = min(start, end)
+        weakest = min(weakest, (lower - middle) / np.sqrt(max(lower + middle, 1)))
+    return float(weakest)
 
 
 def _maximised(cloud: Cloud, chances: FloatArray, least: float, prior: float) -> Mixture:
@@ -132,11 +140,15 @@ def _starts(cloud: Cloud, k: int, background: bool, rng: np.random.Generator) ->
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """The best fit with some number of sets; `clear` if each is distinct and has rows enough."""
+    """The best fit with some number of sets."""
 
     mixture: Mixture
     bic: float
-    clear: bool
+    clear: bool  # each set is distinct in the fit, and has rows enough
+    gap: float  # the weakest between two sets, in standard errors
+
+    def is_parted(self, gap: float = SURE_GAP) -> bool:
+        return self.clear and self.gap >= gap
 
 
 def _least_deficit(cloud: Cloud) -> float:
@@ -167,19 +179,20 @@ def best_fit(cloud: Cloud, k: int, background: bool, rng: np.random.Generator) -
     means = align(best.means, np.eye(cloud.q)[-1]) if cloud.axial else best.means
     order = np.lexsort([*-means.round(4).T[::-1], -best.shares.round(4)])
     best = replace(best, means=means[order], kappas=best.kappas[order], shares=best.shares[order])
-    return Candidate(best, bic, _is_clear(best, cloud.n))
+    clear = _is_clear(best, cloud.n)
+    return Candidate(best, bic, clear, _weakest_gap(best, cloud) if clear else 0.0)
 
 
 def candidates(cloud: Cloud, background: bool, rng: np.random.Generator) -> list[Candidate]:
     """Fits of one set, two, and so on, until more no longer help."""
     found = [best_fit(cloud, 1, background, rng)]
     for k in range(2, int(min(MOST_SETS, (cloud.n + 1e-6) // 3)) + 1):
-        if k > chosen(found).mixture.k + _PATIENCE:
+        if k > chosen(found, -np.inf).mixture.k + _PATIENCE:
             break
         found.append(best_fit(cloud, k, background, rng))
     return found
 
 
-def chosen(found: list[Candidate]) -> Candidate:
-    """The clear fit with the least BIC."""
-    return min((each for each in found if each.clear), key=lambda each: each.bic)
+def chosen(found: list[Candidate], gap: float = SURE_GAP) -> Candidate:
+    """The fit with the least BIC among the clear ones whose gaps are all this strong."""
+    return min((each for each in found if each.is_parted(gap)), key=lambda each: each.bic)
