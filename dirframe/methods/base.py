@@ -226,6 +226,8 @@ class Test:
     def _need_rows(self, least: int, way_out: str = "") -> None:
         small = self._moments.sizes < least
         if small.any():
+            if small.mean() > 0.5 and all(isinstance(each, float) for each in self._sample.labels):
+                way_out += ". If these numbers are measurements, not labels, fit a slope with lm"
             raise DirframeError(
                 f"{self._sample.named(small)} has fewer than the {least} "
                 f"{self._sample.row_noun}s that {self.method} needs. "

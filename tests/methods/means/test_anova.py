@@ -180,6 +180,7 @@ def test_known_concentrations_by_label_or_in_order():
     ("frame", "options", "message"),
     [
         (angles(a=[1], b=A), {}, "Group 'a' has fewer than the 2 rows.*watson_williams"),
+        (angles(a=A).assign(group=np.arange(len(A)) / 7), {}, "measurements.*slope with lm"),
         (angles(a=[5, 5, 5], b=A), {}, "Group 'a' has no spread"),
         (angles(a=[20, 140, 260], b=A), {}, "Group 'a' has no mean direction"),
         (fisher_groups(), {"method": "debiche_watson"}, 'for 2 groups.*method="welch"'),

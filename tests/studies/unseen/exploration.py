@@ -232,7 +232,7 @@ CHECKS = {
         small(one_group(spaces=CIRCLE + SPHERE, studies=UNWEIGHTED), 60), correlation, **NEW
     ),
     "predictor": Check(
-        one_group(spaces=CIRCLE + SPHERE, studies=["rows"], least=15), predictor, **NEW
+        one_group(spaces=CIRCLE + SPHERE, studies=["rows"], least=15), predictor, designs=20
     ),
     "median": Check(
         partial(Design.random, alike=True, spaces=CIRCLE, studies=UNWEIGHTED, least=10),
