@@ -27,4 +27,8 @@ def test_a_spreadsheet_gives_a_test_a_table_and_a_figure(capsys, tmp_path, monke
 
 @pytest.mark.parametrize("link", re.findall(r"\]\((docs/[^)]+)\)", README))
 def test_links_lead_somewhere(link):
-    assert (ROOT / link).exists()
+    page, _, section = link.partition("#")
+    assert (ROOT / page).exists()
+    if section:
+        headings = re.findall(r"^#+ (.+)", (ROOT / page).read_text(encoding="utf-8"), re.MULTILINE)
+        assert section in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
