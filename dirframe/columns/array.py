@@ -31,6 +31,7 @@ if TYPE_CHECKING:
         ArrayLike,
         AstypeArg,
         Dtype,
+        QuantileInterpolation,
         ScalarIndexer,
         SequenceIndexer,
         TakeIndexer,
@@ -303,12 +304,18 @@ class DirectionArray(NotNumbers):
     def _at(self, radians: FloatArray) -> Self:
         return self._like(self._coordinates.canonical(from_angle(radians)))
 
-    def _quantile(self, qs: FloatArray, interpolation: Any) -> Self:
+    def _quantile(self, qs: FloatArray, interpolation: QuantileInterpolation) -> Self:
         line = pd.Series(self._cut(np.zeros(len(self), dtype=np.intp), 1))
         return self._at(np.asarray(line.quantile(qs, interpolation), dtype=float))
 
     def _groupby_quantile(
-        self, *, qs: FloatArray, interpolation: Any, starts: IntArray, ends: IntArray, **_: object
+        self,
+        *,
+        qs: FloatArray,
+        interpolation: QuantileInterpolation,
+        starts: IntArray,
+        ends: IntArray,
+        **_: object,
     ) -> Self:
         if np.any((qs < 0) | (qs > 1)):
             raise DirframeError("Each quantile must be between 0 and 1.")

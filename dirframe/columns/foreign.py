@@ -13,7 +13,7 @@ import pandas as pd
 
 from dirframe.columns import storage
 from dirframe.columns.dtype import DirectionDtype
-from dirframe.typing import FloatArray
+from dirframe.typing import BoolArray, FloatArray
 
 if TYPE_CHECKING:
     import polars as pl
@@ -114,7 +114,7 @@ def _from_arrow(
     return series
 
 
-def _masked(values: np.ndarray[Any, Any], missing: np.ndarray[Any, Any]) -> pd.Series:
+def _masked(values: np.ndarray[Any, Any], missing: BoolArray) -> pd.Series:
     holder = pd.arrays.BooleanArray if values.dtype == bool else pd.arrays.IntegerArray
     return pd.Series(holder(values, missing))
 
