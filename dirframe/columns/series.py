@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -11,22 +11,99 @@ from numpy.typing import ArrayLike
 from pandas.api import types
 
 from dirframe.columns import notation
-from dirframe.columns.arguments import Directions, bedding, check_comparable, one_vector
 from dirframe.columns.array import DirectionArray
-from dirframe.columns.cells import Cells, Values, aligned
+from dirframe.columns.cells import Cells, Values, aligned, is_list_like
 from dirframe.columns.constructors import column
 from dirframe.columns.coordinates import Coordinates
 from dirframe.columns.dtype import DirectionDtype
 from dirframe.columns.foreign import by_position, in_pandas
 from dirframe.columns.reading import (
+    angles_to_vectors,
+    cells_to_vectors,
+    check_dip_letters,
     read_angle,
 )
 from dirframe.columns.scalar import Direction
-from dirframe.errors import DirframeError, quiet, warn
+from dirframe.errors import DirframeError, quiet, warn, within
 from dirframe.geometry import dipole, sphere
 from dirframe.geometry.circle import signed_angle
 from dirframe.geometry.linalg import apply
 from dirframe.typing import FloatArray
+
+# One direction, as a Direction or in the column's coordinates; or a direction column.
+Directions: TypeAlias = Direction | Values
+
+
+def one_vector(value: object, coordinates: Coordinates, name: str) -> FloatArray:
+    """The unit vector of one direction, given as a Direction or in the user's coordinates."""
+    value = in_pandas(value)
+    if isinstance(value, pd.Series | DirectionArray) and len(value) == 1:
+        value = next(iter(value))
+    with within(name):
+        if isinstance(value, Direction):
+            _check_comparable(coordinates, value._coordinates)
+            return value.vector
+        directed = coordinates if coordinates.is_plane else coordinates.with_axial(False)
+        if not is_list_like(value):
+            x = cells_to_vectors([value], directed)
+        elif len(value) == coordinates.q:
+            x = cells_to_vectors([value], Coordinates("vector", coordinates.q))
+        elif len(value) == len(coordinates.names):
+            x = angles_to_vectors(aligned(dict(zip(directed.names, value, strict=True))), directed)
+        else:
+            x = np.array([[np.nan]])
+        if np.isnan(x).any():
+            raise DirframeError(f"give one direction, as ({', '.join(coordinates.names[:6])}).")
+    vector: FloatArray = x[0]
+    return vector
+
+
+def several_vectors(values: object, coordinates: Coordinates, name: str) -> FloatArray:
+    """The same for a direction column or a list of directions, or just one."""
+    values = in_pandas(values)
+    array = getattr(values, "array", values)
+    if isinstance(array, DirectionArray):
+        _check_comparable(coordinates, array._coordinates)
+        x = array.vectors
+    elif not is_list_like(values):
+        x = one_vector(values, coordinates, name)[None]
+    elif coordinates.q == 2 and types.infer_dtype(values) in ("integer", "floating"):
+        x = coordinates.to_vectors(np.asarray(values, dtype=float))
+    else:
+        cells = list(values.to_numpy() if isinstance(values, pd.DataFrame) else values)
+        is_one = coordinates.q > 2 and all(types.is_number(each) for each in cells)
+        x = np.array(
+            [one_vector(each, coordinates, name) for each in ([cells] if is_one else cells)]
+        )
+    if not len(x) or np.isnan(x).any():
+        raise DirframeError(f"{name} must hold one or more directions, none of them missing.")
+    return x
+
+
+def _check_comparable(ours: Coordinates, theirs: Coordinates) -> None:
+    if not ours.comparable(theirs):
+        raise DirframeError(
+            f"direction[{ours.label}] and direction[{theirs.label}] are measured from different "
+            "references. Build both with the same constructor."
+        )
+
+
+def bedding(
+    coordinates: Coordinates, azimuth_given: Values, dip: Values, rows: pd.Series, is_strike: bool
+) -> tuple[FloatArray, FloatArray]:
+    """Each row's dip direction and dip in radians. A strike follows the right-hand rule."""
+    if coordinates.q != 3 or coordinates.frame == "globe":
+        raise DirframeError(
+            "Untilting needs directions with x north, y east and z down: build them with decinc(), "
+            "lineation() or plane()."
+        )
+    role = "strike" if is_strike else "dip_direction"
+    _, azimuths, dips = aligned({"the column": rows, role: azimuth_given, "dip": dip})
+    azimuth = (read_angle(azimuths, role) + 90) % 360 if is_strike else read_angle(azimuths, role)
+    angle = read_angle(dips, "bed_dip")
+    azimuth = np.where(angle < 0, (azimuth + 180) % 360, azimuth)  # a dip the other way
+    check_dip_letters(dips, azimuth)
+    return np.radians(azimuth), np.radians(np.abs(angle))
 
 
 class SeriesAccessor:
@@ -70,7 +147,7 @@ class SeriesAccessor:
         """The vectors of one direction or one a row, and whether they are axes."""
         other = by_position(other)
         if isinstance(getattr(other, "dtype", None), DirectionDtype) and len(other) != 1:
-            check_comparable(self._coordinates, other.dtype._coordinates)
+            _check_comparable(self._coordinates, other.dtype._coordinates)
             return SeriesAccessor(self._per_row(other, name).values).vectors, other.dtype.axial
         holder = getattr(other, "dtype", other)
         axial = isinstance(holder, DirectionDtype | Direction) and holder._coordinates.axial

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Unpack, overload
 
-from dirframe.columns.arguments import Directions
+from dirframe.columns.series import Directions
 from dirframe.formula.entry import read_strata
 from dirframe.formula.request import Request
 from dirframe.formula.table_of_means import table_columns

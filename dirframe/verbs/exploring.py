@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from dirframe.columns.arguments import Directions, several_vectors
+from dirframe.columns.series import Directions, several_vectors
 from dirframe.errors import check_count, check_flag, check_share
 from dirframe.estimates.densities.density_tables import density_table, modes_table, overlap_table
 from dirframe.estimates.densities.kernels import Bandwidth

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dirframe.columns.arguments import Directions, one_vector
+from dirframe.columns.series import Directions, one_vector
 from dirframe.distributions.tails import f_tail
 from dirframe.errors import DirframeError
 from dirframe.estimates.precision import in_tangent_space, isotropic_precision, offsets

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
-from dirframe.columns.arguments import Directions, one_vector
+from dirframe.columns.series import Directions, one_vector
 from dirframe.distributions.tails import chi2_tail, rayleigh_tail
 from dirframe.estimates.screening import bingham_statistic
 from dirframe.geometry.circle import double

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dirframe import limits
-from dirframe.columns.arguments import bedding
 from dirframe.columns.constructors import column
+from dirframe.columns.series import bedding
 from dirframe.distributions.tails import f_tail
 from dirframe.errors import DirframeError, quiet, within
 from dirframe.estimates.group_table import group_table
